@@ -1,0 +1,1 @@
+"""Instruments that Spreadwatch drives: links, protocols, and one interface for each kind."""

@@ -1,0 +1,1 @@
+"""Ground with stakes in it, and what goes wrong with them."""
