@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from drivers.formats._seg2_writing import as_seg2
 from qc._arrays import distances
 from simulators.seismic._ground import LayeredGround
-from simulators.seismic._recorder import Mishaps, Recorder, as_seg2
+from simulators.seismic._recorder import Mishaps, Recorder
 
 
 @dataclass(frozen=True)

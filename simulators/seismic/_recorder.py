@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from drivers.formats import Seg2File, Seg2Trace, encode_seg2
 from qc._arrays import Floats
 from qc.seismic._gather import Gather
 
@@ -66,29 +65,3 @@ def _wavelet(now_s: Floats, arrival_s: Floats, frequency_hz: float) -> Floats:
     """A damped swing that starts, smoothly, at the arrival time."""
     cycles = np.clip((now_s - arrival_s[:, None]) * frequency_hz, 0, 50)
     return 3 * np.sqrt(cycles) * np.exp(-1.3 * cycles) * np.sin(2 * np.pi * cycles)
-
-
-def as_seg2(gather: Gather, source: Floats, receivers: Floats, number: int = 1) -> bytes:
-    """The file that a seismograph would save, with the positions as its operator typed them."""
-
-    def typed(point: Floats) -> str:
-        return " ".join(f"{value:.3f}" for value in point)
-
-    traces = [
-        Seg2Trace(
-            samples.astype(np.float32),
-            {
-                "CHANNEL_NUMBER": str(channel),
-                "DELAY": f"{gather.start_s:.6f}",
-                "RECEIVER_LOCATION": typed(receiver),
-                "SAMPLE_INTERVAL": f"{gather.interval_s:.8f}",
-                "SHOT_SEQUENCE_NUMBER": str(number),
-                "SOURCE_LOCATION": typed(source),
-                "STACK": "1",
-            },
-        )
-        for channel, (samples, receiver) in enumerate(
-            zip(gather.samples, receivers, strict=True), 1
-        )
-    ]
-    return encode_seg2(Seg2File(traces, {"INSTRUMENT": "Spreadwatch simulator", "UNITS": "METERS"}))
