@@ -9,16 +9,13 @@ from scipy.ndimage import gaussian_filter1d
 
 from qc._arrays import Floats
 from qc.seismic._gather import Gather
+from simulators.seismic._mishaps import Mishaps
+
+__all__ = ["Mishaps", "Recorder"]
 
 _SOUND_M_S = 340.0
-
-
-@dataclass(frozen=True)
-class Mishaps:
-    """What goes wrong in one blow. Channels count from 1."""
-
-    trigger_early_s: float = 0.0
-    dead: tuple[int, ...] = ()
+_MAINS_HZ = 50.0
+_DIN = 0.03  # on a noisy channel: as large as the first arrival some 20 m from the hammer
 
 
 @dataclass(frozen=True)
@@ -42,7 +39,8 @@ class Recorder:
     ) -> Gather:
         """Traces with body waves at the given times, ground roll, an air wave and noise."""
         mishaps = mishaps or Mishaps()
-        count = round(self.length_s / self.interval_s)
+        mishaps.check(len(offset_m))
+        count = round(min(self.length_s, mishaps.ends_s - self.start_s) / self.interval_s)
         gather = Gather(np.zeros((len(offset_m), count)), self.interval_s, self.start_s)
         samples, now_s = gather.samples, gather.times_s - mishaps.trigger_early_s
         spreading = 1 / np.maximum(offset_m, 0.5)[:, None]
@@ -52,13 +50,30 @@ class Recorder:
         roll_s = np.maximum(offset_m / 170, 1.5 * waves.min(axis=0)) + 0.5 / self.frequency_hz
         samples += 2 * spreading**0.7 * _wavelet(now_s, roll_s, 0.4 * self.frequency_hz)
         samples += self.air_wave * spreading * _wavelet(now_s, offset_m / _SOUND_M_S, 350.0)
-        samples *= random.lognormal(0, 0.15, (len(samples), 1))
-        noise = gaussian_filter1d(random.normal(size=samples.shape), 0.0006 / self.interval_s)
-        noise *= self.noise / noise.std()
-        samples += noise
-        samples[[channel - 1 for channel in mishaps.dead]] = 0
-        np.clip(samples, -self.full_scale, self.full_scale, out=samples)
+        samples *= mishaps.strength * random.lognormal(0, 0.15, (len(samples), 1))
+        samples += self._noise(self.noise, samples.shape, random)
+        self._spoil(gather, mishaps, random)
+        np.clip(mishaps.gain * samples, -self.full_scale, self.full_scale, out=samples)
         return gather
+
+    def _noise(self, rms: float, shape: tuple[int, ...], random: np.random.Generator) -> Floats:
+        noise = gaussian_filter1d(random.normal(size=shape), 0.0006 / self.interval_s)
+        return noise * (rms / noise.std())
+
+    def _spoil(self, gather: Gather, mishaps: Mishaps, random: np.random.Generator) -> None:
+        """The cables first, since the other faults are named by the channel that shows them."""
+        samples = gather.samples
+        if mishaps.cable_reversed:
+            samples[:] = samples[::-1]
+        if mishaps.cables_swapped:
+            samples[:] = np.roll(samples, len(samples) // 2, axis=0)
+        for channel in mishaps.noisy:
+            samples[channel - 1] += self._noise(_DIN, samples.shape[1:], random)
+        for channel in mishaps.hum:
+            phase = 2 * np.pi * (_MAINS_HZ * gather.times_s + random.random())
+            samples[channel - 1] += _DIN * (2 * np.sin(phase) + 0.3 * np.sin(3 * phase))
+        samples[[channel - 1 for channel in mishaps.reversed]] *= -1
+        samples[[channel - 1 for channel in mishaps.dead]] = 0
 
 
 def _wavelet(now_s: Floats, arrival_s: Floats, frequency_hz: float) -> Floats:
