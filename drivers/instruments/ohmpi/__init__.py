@@ -1,0 +1,1 @@
+"""The OhmPi, an open resistivity meter that takes its commands over MQTT."""

@@ -1,0 +1,231 @@
+"""An OhmPi as a multi-electrode meter, one command at a time."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import secrets
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count
+from typing import TypeVar
+
+from drivers.instruments._interfaces import Drive, InstrumentError, Quadrupole, Reading
+from drivers.instruments._take_outs import require_take_outs
+from drivers.instruments.ohmpi import _codec
+from drivers.instruments.ohmpi._broker import Broker, Mailbox
+from drivers.instruments.ohmpi._codec import Contact, Event, Failed, Measured, Notice, Version
+from drivers.instruments.ohmpi._results import contact_of, reading_of
+from qc.resistivity._readings import ContactTest
+
+_E = TypeVar("_E", Measured, Contact, Failed)
+
+_OVERHEAD_S = 7.0  # a real unit took 7 to 12 s for a reading
+_TRIES = 3
+_CONTACT_V, _CONTACT_S = 5.0, 0.1
+_FIRST_LOOP_OHM, _LOOPS_KEPT = 1000.0, 256
+_MARGIN, _MARGIN_V = 1.1, 0.2
+_TROUBLES = {
+    "skipped": "The OhmPi cannot switch to those take-outs: check that its multiplexer has them.",
+    "short": "The OhmPi finds a short circuit: look for two take-outs that touch.",
+    "started": "The OhmPi has restarted: check its battery.",
+    "undecoded": "The OhmPi could not read a command: check what else sends to it.",
+}
+
+
+class OhmPiMeter:
+    """The unit ends each injection by itself, and no command can cut one short.
+
+    It is a voltage source with no command for a current limit. So the voltage asked for is that
+    which would drive `drive.current_a` through the best loop of late, within `drive.voltage_v`.
+    """
+
+    name = "OhmPi"
+    switched = True
+
+    def __init__(
+        self,
+        broker: Broker,
+        drive: Drive,
+        version: Version = "2024",
+        take_outs: int | None = None,
+        *,
+        patience_s: float = 20.0,
+    ) -> None:
+        self._broker, self._drive, self._patience_s = broker, drive, patience_s
+        self._version, self.take_outs = version, take_outs
+        self.reading_s = _OVERHEAD_S + _injection_s(drive.stacks, drive.pulse_s)
+        self._mailbox: Mailbox | None = None
+        self._events: deque[Event] = deque()
+        self._loops_ohm: deque[float] = deque(maxlen=_LOOPS_KEPT)
+        prefix = secrets.token_hex(4)
+        self._ids = (f"{prefix}-{number:06d}" for number in count(1))
+
+    async def connect(self) -> str:
+        await self.close()
+        self._mailbox = await self._broker.open()
+        try:
+            await self._make_idle()
+        except BaseException:
+            await self.close()
+            raise
+        return f"OhmPi {self._broker.unit}, taken to run the {self._version} software"
+
+    async def check(self) -> None:
+        if not await self._answers(strict=False):
+            await self._make_idle()
+
+    async def close(self) -> None:
+        if mailbox := self._mailbox:
+            with contextlib.suppress(InstrumentError):
+                self._tell("interrupt")
+            self._mailbox = None
+            await mailbox.close()
+
+    async def measure(self, abmn: Quadrupole) -> Reading:
+        require_take_outs(abmn, self.take_outs)
+        return await self._measure(abmn, self._drive.stacks, self._drive.pulse_s, self._volts())
+
+    async def test_contact(self, a: int, b: int) -> ContactTest:
+        require_take_outs((a, b), self.take_outs)
+        volts = min(self._volts(), _CONTACT_V)
+        if self._version == "2023":  # it has no test of one pair, and a 0 is no take-out
+            m, n = [other for other in (1, 2, 3, 4) if other not in (a, b)][:2]
+            reading = await self._measure((a, b, m, n), 1, _CONTACT_S, volts)
+            return contact_of(a, b, reading.loop_ohm, volts)
+        await self.check()
+        with self._stopping():
+            self._send(_codec.contact_test(self._version, next(self._ids), a, b, volts))
+            contact = await self._result(Contact, lambda found: found.pair == (a, b), 0.0)
+        test = contact_of(a, b, contact.ohm, volts)
+        if not test.failed:
+            self._loops_ohm.append(test.ohm)
+        return test
+
+    async def _measure(
+        self, abmn: Quadrupole, stacks: int, pulse_s: float, volts: float
+    ) -> Reading:
+        await self.check()
+        cmd_id = next(self._ids)
+        with self._stopping(), self._relays(abmn) as by_us:
+            if by_us and not await self._answers(strict=True):
+                raise self._silent()
+            self._send(_codec.measurement(self._version, cmd_id, abmn, stacks, pulse_s, volts))
+            busy_s = _injection_s(stacks, pulse_s)
+            measured = await self._result(Measured, lambda found: found.cmd_id == cmd_id, busy_s)
+            self._vet(measured, abmn)
+        held_back = measured.current_a * _MARGIN < self._drive.current_a
+        reading = reading_of(measured, held_back and volts >= self._drive.voltage_v)
+        if reading.loop_ohm > 0:
+            self._loops_ohm.append(reading.loop_ohm)
+        return reading
+
+    def _volts(self) -> float:
+        loop_ohm = min(self._loops_ohm, default=_FIRST_LOOP_OHM)
+        return min(self._drive.voltage_v, round(self._drive.current_a * loop_ohm, 3))
+
+    def _vet(self, measured: Measured, abmn: Quadrupole) -> None:
+        if measured.is_from_2023 != (self._version == "2023"):
+            raise InstrumentError(
+                f"The OhmPi does not run the {self._version} software, so its relays may not have "
+                "been set: correct the version in the survey file."
+            )
+        if measured.abmn != tuple(abmn):
+            raise InstrumentError("The OhmPi measured other take-outs than it was asked to.")
+        if measured.supply_v > _MARGIN * self._drive.voltage_v + _MARGIN_V:
+            raise InstrumentError(
+                f"The OhmPi drove {measured.supply_v:g} V, over the limit of "
+                f"{self._drive.voltage_v:g} V: turn its supply down, or raise the limit."
+            )
+
+    @contextlib.contextmanager
+    def _relays(self, abmn: Sequence[int]) -> Iterator[bool]:
+        """Whether we set them. The unit obeys in turn, so they open only after the injection."""
+        if self._version != "2023":
+            yield False
+            return
+        arguments: dict[str, object] = {"quadrupole": [int(take_out) for take_out in abmn]}
+        self._tell("switch_mux_on", arguments)
+        try:
+            yield True
+        finally:
+            with contextlib.suppress(InstrumentError):
+                self._tell("switch_mux_off", arguments)
+
+    @contextlib.contextmanager
+    def _stopping(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException:
+            with contextlib.suppress(InstrumentError):
+                self._tell("interrupt")
+            raise
+
+    async def _make_idle(self) -> None:
+        """Stop any sequence of its own, and then open the relays."""
+        for _ in range(_TRIES - 1):
+            self._tell("interrupt")
+            self._tell("reset_mux")
+            if await self._answers(strict=False):
+                return
+        raise self._silent()
+
+    async def _answers(self, *, strict: bool) -> bool:
+        """It obeys in turn: once it answers it is idle, and all that it said before has come."""
+        token = next(self._ids)
+        self._tell("spreadwatch_ping", {"token": token})
+        return (
+            await self._wait(Failed, lambda failed: token in failed.words, 0.0, strict) is not None
+        )
+
+    async def _result(self, kind: type[_E], is_ours: Callable[[_E], bool], busy_s: float) -> _E:
+        if (result := await self._wait(kind, is_ours, busy_s, strict=True)) is None:
+            raise self._silent()
+        return result
+
+    async def _wait(
+        self, kind: type[_E], is_ours: Callable[[_E], bool], busy_s: float, strict: bool
+    ) -> _E | None:
+        """Unless `strict`, trouble that the unit reports is from before, and is passed over."""
+        clock = asyncio.get_running_loop().time
+        deadline_s = clock() + self._patience_s + busy_s
+        while True:
+            while self._events:
+                event = self._events.popleft()
+                if isinstance(event, kind) and is_ours(event):
+                    return event
+                if strict:
+                    _raise_trouble(event)
+            left_s = deadline_s - clock()
+            if left_s <= 0 or not (payloads := await self._connection().read(left_s)):
+                return None
+            self._events.extend(filter(None, map(_codec.decode, payloads)))
+
+    def _tell(self, name: _codec.Name, arguments: dict[str, object] | None = None) -> None:
+        self._send(_codec.command(name, next(self._ids), arguments))
+
+    def _send(self, command: bytes) -> None:
+        self._connection().send(command)
+
+    def _connection(self) -> Mailbox:
+        if self._mailbox is None:
+            raise InstrumentError("The OhmPi is not connected.")
+        return self._mailbox
+
+    def _silent(self) -> InstrumentError:
+        return InstrumentError(
+            f"OhmPi {self._broker.unit} does not answer: check its power, that its software "
+            "is running, and that its id is right."
+        )
+
+
+def _raise_trouble(event: Event) -> None:
+    if isinstance(event, Notice):
+        raise InstrumentError(_TROUBLES[event.kind])
+    if isinstance(event, Failed) and event.name != "spreadwatch_ping":
+        why = event.words.partition("): ")[2][:120].rstrip(".")
+        raise InstrumentError(f"The OhmPi failed at {event.name} ({why}): check its version.")
+
+
+def _injection_s(stacks: int, pulse_s: float) -> float:
+    return stacks * 2 * pulse_s / _codec.DUTY_CYCLE
