@@ -13,7 +13,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import k0
 
 from qc._arrays import Floats, Ints, distances
 from qc._findings import Position
@@ -88,13 +87,18 @@ def _conductivity(ground: Ground, x_m: Floats, depth_m: Floats) -> Complexes:
 
 
 def _transform(aside_m: Floats, cell_m: float, length_m: float) -> tuple[Floats, Floats]:
-    """Wavenumbers along y; and for each offset, the weights that turn K0(k r) into 1 / distance."""
-    lowest, highest = 5 / (_FAR * length_m), 1.5 / cell_m
-    count = int(_WAVENUMBERS_PER_DECADE * np.log10(highest / lowest)) + 1
-    wavenumbers = np.geomspace(lowest, highest, count)
-    r_m = np.geomspace(cell_m, _FAR * length_m / 10, 200)[:, None]
-    weights = np.linalg.lstsq(r_m * k0(r_m * wavenumbers), r_m / np.hypot(r_m, aside_m))[0]
-    return wavenumbers, weights
+    """Wavenumbers along y, and for each offset along y the weights that sum them to a potential.
+
+    A mode of the mesh that decays as exp(-s y) / s has the spectrum 1 / (s^2 + k^2). Weights that
+    hold for every s hold for any ground. Offsets across the strike take more wavenumbers.
+    """
+    lowest, highest = 5 / (_FAR * length_m), 10 / cell_m
+    per_decade = _WAVENUMBERS_PER_DECADE * (2 if aside_m.max() > cell_m else 1)
+    wavenumbers = np.geomspace(lowest, highest, int(per_decade * np.log10(highest / lowest)) + 1)
+    s = np.geomspace(lowest / 10, highest, 300)[:, None]
+    spectra, wanted = s / (s**2 + wavenumbers**2), np.exp(-s * aside_m)
+    say = s / (s + 1 / length_m)  # modes far longer than the survey add little to it
+    return wavenumbers, np.linalg.lstsq(say * spectra, say * wanted)[0]
 
 
 def _surface_spectra(
