@@ -14,15 +14,18 @@ from drivers.formats.meters import (
     _prime,
     _r2,
     _res2dinv,
+    _sqlite,
     _sting,
     _syscal,
     _terrameter,
+    _terrameter_project,
     _udf,
 )
 from drivers.formats.meters._file import MeterFile
 
 BINARY: list[tuple[Callable[[bytes], bool], Callable[[bytes], MeterFile]]] = [
     (_syscal.is_syscal_bin, _syscal.read_syscal_bin),
+    (_sqlite.is_sqlite, _terrameter_project.read_terrameter_project),
 ]
 TEXT: list[tuple[Callable[[str], bool], Callable[[str], MeterFile]]] = [
     (_syscal.is_syscal_text, _syscal.read_syscal_text),

@@ -17,7 +17,7 @@ from drivers.formats.meters._sheet import HEAD_CHARACTERS, Sheet, sheet_under, u
 from qc.resistivity._readings import REMOTE, ContactTest, Readings
 
 _TITLES = re.compile(r'(?i)([\t;,])"?A\(x\)[ "]*\1"?A\(y\)')
-_NO_CONTACT_OHM = 1e7
+NO_CONTACT_OHM = 1e7
 
 
 def is_terrameter(text: str) -> bool:
@@ -41,7 +41,7 @@ def read_terrameter(text: str) -> MeterFile:
     contacts = tuple(
         ContactTest(
             electrode,
-            math.inf if ohm >= _NO_CONTACT_OHM else ohm,
+            math.inf if ohm >= NO_CONTACT_OHM else ohm,
             failed=status.strip().lower() in ("fail", "bad"),
         )
         for electrode, ohm, status in zip(
