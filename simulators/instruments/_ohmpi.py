@@ -37,7 +37,7 @@ class OhmPiSimulator:
         )
         if broker.user is not None:
             listener.username_pw_set(broker.user, broker.password)
-        listener.on_connect = lambda *_: listener.subscribe(broker.topic("ctrl"), qos=2)
+        listener.on_connect = self._subscribe
         listener.on_subscribe = lambda *_: self._listening.set()
         listener.on_message = self._hear
 
@@ -57,8 +57,11 @@ class OhmPiSimulator:
         with self._lock:
             self.unit.strike(fault, seconds, time.monotonic())
 
+    def _subscribe(self, *_: object) -> None:
+        self._listener.subscribe(self._broker.topic("ctrl"), qos=2)
+
     def _hear(self, _: Client, __: Any, message: MQTTMessage) -> None:
-        self._heard.append(message.payload)
+        self._heard.append(bytes(message.payload))
 
     def _run(self) -> None:
         while not self._stopping.is_set():

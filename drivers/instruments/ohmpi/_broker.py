@@ -124,9 +124,10 @@ class Mailbox:
             self._post(self._changed.set)
 
     def _on_message(self, _: Client, __: Any, message: MQTTMessage) -> None:
-        self._note("<", message.payload)
+        payload = bytes(message.payload)
+        self._note("<", payload)
         if not message.retain:  # that would be from another day
-            self._post(self._take, message.payload)
+            self._post(self._take, payload)
 
     def _refused(self, reason: ReasonCode) -> None:
         problem = f"The broker at {self._where} refuses us ({reason}): check the user and password."

@@ -21,7 +21,7 @@ from qc.resistivity._readings import ContactTest
 _E = TypeVar("_E", Measured, Contact, Failed)
 
 _OVERHEAD_S = 7.0  # a real unit took 7 to 12 s for a reading
-_TRIES = 3
+_TRIES = 2
 _CONTACT_V, _CONTACT_S = 5.0, 0.1
 _FIRST_LOOP_OHM, _LOOPS_KEPT = 1000.0, 256
 _MARGIN, _MARGIN_V = 1.1, 0.2
@@ -50,7 +50,7 @@ class OhmPiMeter:
         version: Version = "2024",
         take_outs: int | None = None,
         *,
-        patience_s: float = 20.0,
+        patience_s: float = 15.0,
     ) -> None:
         self._broker, self._drive, self._patience_s = broker, drive, patience_s
         self._version, self.take_outs = version, take_outs
@@ -58,6 +58,7 @@ class OhmPiMeter:
         self._mailbox: Mailbox | None = None
         self._events: deque[Event] = deque()
         self._loops_ohm: deque[float] = deque(maxlen=_LOOPS_KEPT)
+        self._last_relays: dict[str, object] = {}
         prefix = secrets.token_hex(4)
         self._ids = (f"{prefix}-{number:06d}" for number in count(1))
 
@@ -144,13 +145,15 @@ class OhmPiMeter:
         if self._version != "2023":
             yield False
             return
-        arguments: dict[str, object] = {"quadrupole": [int(take_out) for take_out in abmn]}
-        self._tell("switch_mux_on", arguments)
+        if self._last_relays:  # again, in case the unit was off the network at the time
+            self._tell("switch_mux_off", self._last_relays)
+        self._last_relays = {"quadrupole": [int(take_out) for take_out in abmn]}
+        self._tell("switch_mux_on", self._last_relays)
         try:
             yield True
         finally:
             with contextlib.suppress(InstrumentError):
-                self._tell("switch_mux_off", arguments)
+                self._tell("switch_mux_off", self._last_relays)
 
     @contextlib.contextmanager
     def _stopping(self) -> Iterator[None]:
@@ -163,7 +166,7 @@ class OhmPiMeter:
 
     async def _make_idle(self) -> None:
         """Stop any sequence of its own, and then open the relays."""
-        for _ in range(_TRIES - 1):
+        for _ in range(_TRIES):
             self._tell("interrupt")
             self._tell("reset_mux")
             if await self._answers(strict=False):
