@@ -2,57 +2,86 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, field, replace
+
 import numpy as np
 
 from qc.seismic._gather import Gather
-from qc.seismic._shot import Shot, Traces
-from qc.seismic.checks import _blows
-from qc.seismic.picking import pick_first_breaks
+from qc.seismic._likeness import Likeness, Waves
 
-_IN_TIME_S = 0.002
+_ALIKE = 0.45
+_IN_TIME_S = 0.0025  # sound blows on a plate differ by up to 2 ms
+_SOME_BURST = 3.0  # steady noise stays below this
+_PLAIN_BURST = 5.0  # and gusts and traffic mostly below this
+_SHIFTED_AS_ONE = 0.85
+
+
+@dataclass(eq=False)
+class _Blow:
+    gather: Gather
+    waves: Waves
+    lags_s: dict[_Blow, float] = field(default_factory=dict)  # of those that agree, after this one
+
+    def against(self, other: _Blow) -> Likeness:
+        same = _settings(self.gather) == _settings(other.gather)
+        return self.waves.against(other.waves) if same else Likeness()
 
 
 class Stack:
-    """The largest set of blows that agree. A rejected one joins if later ones bear it out."""
+    """The most blows that agree with one of them. A rejected one joins if later ones bear it out,
+    and an accepted one leaves if they outvote it."""
 
     def __init__(self) -> None:
-        self._blows: list[Shot] = []
-        self._lags_s = np.zeros((0, 0))
-        self._members: list[int] = []
-        self._centre = 0
+        self._blows: list[_Blow] = []
+        self._leader: _Blow | None = None
 
     @property
     def count(self) -> int:
-        return len(self._members)
+        return len(self._leader.lags_s) if self._leader else 0
 
     @property
     def gather(self) -> Gather:
-        if not self._members:
+        """The mean of the blows, on their median trigger. Whole samples keep a clipped top flat."""
+        if self._leader is None:
             raise ValueError("no blow has been stacked yet")
-        members = sorted(self._members, key=lambda index: index != self._centre)
-        lags_s = self._lags_s[members, self._centre].tolist()
-        stacked = _blows.stack([self._blows[index] for index in members], lags_s)
-        assert stacked.traces is not None
-        return stacked.traces.load()
+        base, lags_s = self._leader.gather, self._leader.lags_s
+        middle_s = float(np.median(list(lags_s.values())))
+        total, places = np.zeros(base.samples.shape), np.arange(base.samples.shape[1])
+        for blow, lag_s in lags_s.items():
+            shift = int(np.floor((lag_s - middle_s) / base.interval_s + 0.501))
+            total += blow.gather.samples.take(places + shift, axis=1, mode="clip")
+        return replace(base, samples=total / len(lags_s))
 
     def add(self, gather: Gather) -> str | None:
-        picks = pick_first_breaks(gather)
-        if not np.isfinite(picks.time_s).any():
-            return "it shows no arrival"
-        receivers = np.outer(np.arange(len(gather.samples), dtype=float), [4.0, 0, 0])
-        source = receivers[np.nanargmin(picks.time_s)]
-        traces = Traces(picks, lambda: gather, gather.end_s, 1, gather.start_s)
-        blow = Shot("", "", source, receivers, picks.time_s, picks.sigma_s, traces)
-        lags_s = np.array([_blows.lag_s(blow, other) for other in self._blows], float)
+        """None if the blow is now in the stack. Otherwise a clause that says why it is not."""
+        blow = _Blow(gather, Waves.of(gather))
+        blow.lags_s[blow] = 0.0
+        for other in self._blows:
+            likeness = blow.against(other)
+            if likeness.together >= _ALIKE and abs(likeness.lag_s) <= _IN_TIME_S:
+                other.lags_s[blow], blow.lags_s[other] = likeness.lag_s, -likeness.lag_s
         self._blows.append(blow)
-        self._lags_s = np.pad(self._lags_s, (0, 1))
-        self._lags_s[-1, :-1], self._lags_s[:-1, -1] = lags_s, -lags_s
-        agree = np.abs(self._lags_s) <= _IN_TIME_S
-        self._centre = int(np.argmax(agree.sum(axis=0)))
-        self._members = np.flatnonzero(agree[self._centre]).tolist()
-        if agree[-1, self._centre]:
-            return None
-        lag_s = self._lags_s[-1, self._centre]
-        if np.isnan(lag_s):
-            return "it does not look like the other blows"
-        return f"it triggered {1e3 * abs(lag_s):.0f} ms {'early' if lag_s > 0 else 'late'}"
+        shown = (b for b in self._blows if len(b.lags_s) > 1 or b.waves.burst >= _SOME_BURST)
+        self._leader = max(shown, key=self._standing, default=None)
+        return None if self._leader and blow in self._leader.lags_s else self._fault(blow)
+
+    def _standing(self, blow: _Blow) -> tuple[int, bool, bool]:
+        return len(blow.lags_s), blow.waves.burst >= _PLAIN_BURST, blow is self._leader
+
+    def _fault(self, blow: _Blow) -> str:
+        if self._leader is None or blow.waves.burst < _SOME_BURST:
+            return "it shows no arrival"
+        if _settings(blow.gather) != _settings(self._leader.gather):
+            return "it was recorded with other settings"
+        likeness, alone = blow.against(self._leader), self.count == 1
+        if likeness.together >= max(_ALIKE, _SHIFTED_AS_ONE * likeness.singly):
+            ours, theirs = ("early", "late") if likeness.lag_s > 0 else ("late", "early")
+            doubt = f", unless the blow before was {theirs}" if alone else ""
+            return f"it triggered {1e3 * abs(likeness.lag_s):.0f} ms {ours}{doubt}"
+        if blow.waves.burst < _PLAIN_BURST:
+            return "it shows no arrival"
+        return f"it does not look like the {'blow before' if alone else 'other blows'}"
+
+
+def _settings(gather: Gather) -> tuple[tuple[int, ...], float, float]:
+    return gather.samples.shape, gather.interval_s, gather.start_s

@@ -35,7 +35,8 @@ class Recording:
     def __post_init__(self) -> None:
         if self.channels not in range(1, 9):
             raise ValueError(f"channels must be 1 to 8, not {self.channels}")
-        if not _SLOWEST_HZ <= self.rate_hz <= (fastest_hz := _MOST_WORDS_HZ // self.words):
+        fastest_hz = _MOST_WORDS_HZ // self.words
+        if not _SLOWEST_HZ <= self.rate_hz <= fastest_hz:
             raise ValueError(
                 f"rate_hz must be {_SLOWEST_HZ} to {fastest_hz} with channels = {self.channels}, "
                 f"not {self.rate_hz:g}"

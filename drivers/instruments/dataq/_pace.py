@@ -26,6 +26,7 @@ class Pace:
         self._least_lag_s, self._behind_s = math.inf, math.inf
         self._waited_s = 0.0
         self._gaps_s: deque[float] = deque(maxlen=8)
+        self._lags_s: deque[float] = deque(maxlen=9)
 
     def note(self, count: int, now_s: float) -> None:
         gap_s, self._last_s = now_s - self._last_s, now_s
@@ -35,13 +36,15 @@ class Pace:
         lag_s = elapsed_s - self._count / self._bytes_per_s
         if lag_s < -_MOST_TOLERANCE_S - _DRIFT * elapsed_s:
             raise BrokenStreamError("The seismograph sent more samples than it was asked for.")
+        self._lags_s.append(lag_s)
         self._least_lag_s = min(lag_s, self._least_lag_s + _DRIFT * gap_s)
         behind_s = lag_s - self._least_lag_s
         if behind_s <= self._tolerance_s():
             self.vouched, self._waited_s, self._behind_s = self._count, 0.0, math.inf
             return
-        # Only the time for which the host was listening counts against the stream.
-        self._waited_s += min(gap_s, 2 * _PROMPT_S)
+        catching_up = self._lags_s[0] - lag_s > 0.2 * sum(self._gaps_s)
+        if not catching_up:  # and only the time for which the host was listening counts
+            self._waited_s += min(gap_s, 2 * _PROMPT_S)
         self._behind_s = min(self._behind_s, behind_s)
         if self._waited_s > _PATIENCE_S:
             raise BrokenStreamError(self._shortfall(elapsed_s))
