@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from qc._arrays import Ints
+from qc._arrays import Flags, Ints
 from qc.resistivity._pairs import folded
 from qc.resistivity._sequence import against_polarisation
 
@@ -28,6 +28,7 @@ USUAL_LEVELS: dict[PlanName, int] = {
 _FEWEST_ELECTRODES = {"pole-pole": 2, "pole-dipole": 3}
 _FARTHEST_N = 6  # beyond it the voltage is too faint, so the dipole grows instead
 _GRADIENT_DIPOLES = 7
+_MOST_MOVED = 200  # with more, the sequence leaves no room to rest, and trying takes long
 _REMOTE = -1
 
 
@@ -88,7 +89,36 @@ def planned(abmn: Ints, *, reciprocals: float = 0.0, rolled: int = 0) -> Ints:
         on_the_last_spread = np.where(abmn > 0, abmn + rolled, 0)
         abmn = abmn[~np.isin(folded(on_the_last_spread)[0], folded(abmn)[0])]
     checked = _evenly(_one_way_only(abmn), reciprocals)
-    return against_polarisation(np.vstack([abmn, checked[:, [2, 3, 0, 1]]]))
+    return _rested(against_polarisation(np.vstack([abmn, checked[:, [2, 3, 0, 1]]])))
+
+
+def _rested(abmn: Ints) -> Ints:
+    """Whole injections cannot always be ordered. A reading that comes too soon then goes alone."""
+    stuck = 0
+    for move in range(min(len(abmn), _MOST_MOVED)):
+        hasty = np.flatnonzero(_senses(abmn, _injections(abmn)[1]))
+        if stuck >= len(hasty):
+            break
+        reading, rest = abmn[hasty[stuck], None], np.delete(abmn, hasty[stuck], axis=0)
+        starts, before = _injections(rest)
+        spoils_next = np.logical_or.reduceat(_senses(rest, reading[:, :2]), starts)
+        rejoins = (before[starts] == reading[:, :2]).all(axis=1)
+        gaps = starts[~spoils_next & ~rejoins & ~_senses(reading, before[starts])]
+        if len(gaps):  # always taking the nearest, two readings could change places for ever
+            abmn = np.insert(rest, gaps[move % len(gaps)], reading, axis=0)
+        else:
+            stuck += 1
+    return abmn
+
+
+def _injections(abmn: Ints) -> tuple[Ints, Ints]:
+    """The row where each starts; and for every row, A and B of the injection before its own."""
+    is_new = np.r_[True, (abmn[1:, :2] != abmn[:-1, :2]).any(axis=1)]
+    return np.flatnonzero(is_new), np.vstack([[0, 0], abmn[is_new, :2]])[np.cumsum(is_new) - 1]
+
+
+def _senses(abmn: Ints, ab: Ints) -> Flags:
+    return ((abmn[:, 2:, None] == ab[:, None]) & (ab[:, None] > 0)).sum(axis=(1, 2)) > 0
 
 
 def _one_way_only(abmn: Ints) -> Ints:

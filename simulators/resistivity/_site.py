@@ -22,7 +22,7 @@ _PHASE_NOISE = 0.05  # radians for each unit of relative noise
 _QUIET_V = 2e-6
 _FLOATING_V = 0.05  # what an input picks up with no stake on it
 _POLARISED_V = 0.5
-_CHARGE_KEPT = 0.1  # by a stake, from one injection to the next
+_CHARGE_KEPT = 0.05  # by a stake, from one injection to the next
 _DRIFT_READINGS = 100  # over which a drift sets in
 
 

@@ -11,6 +11,7 @@ BENCHMARKS = [
     seismic.against_obspy,
     seismic.a_long_day,
     seismic.file_to_page,
+    resistivity.long_meter_files,
     resistivity.pairing_against_pygimli,
     resistivity.ten_more_readings,
     resistivity.a_large_survey,

@@ -7,10 +7,23 @@ from pathlib import Path
 import numpy as np
 import psutil
 
+from drivers.formats._recognise import read_any
 from qc.resistivity._pairs import ErrorModel, Pairs
 from tests.benchmarks.measure import Row, seconds
+from tests.meter_samples import ROWS, das1, prosys2, saved, sting, syscal_bin, udf
 from tests.resistivity import Meter, dipole_dipole, reciprocal, rows
 from tests.running import COMMAND, running
+
+
+def long_meter_files():
+    """The time should grow in step with the rows, and not with their square."""
+    for sample in (prosys2, sting, das1, udf, syscal_bin):
+        long_s, short_s = (
+            min(seconds(partial(read_any, data)) for _ in range(3))
+            for data in (saved(sample, ROWS * 3000), saved(sample, ROWS * 300))
+        )
+        what = f"Reading 21,000 rows, {read_any(saved(sample)).format}"
+        yield Row(what, long_s, "2,100 rows", short_s, "ms", "3,000 ms, 30 times")
 
 
 def pairing_against_pygimli():

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from drivers._errors import UnreadableError
-from drivers.formats._text import Row, is_number
+from drivers.formats._text import COMMENT, Row, is_number
 from drivers.formats.meters._electrodes import electrode_numbers
 from drivers.formats.meters._plain import ELECTRODES
 from drivers.formats.meters._sheet import Sheet, find_header, rows_of, sheet_under, untitled
@@ -60,7 +60,9 @@ def _heading_lines(lines: list[str]) -> int:
 
 
 def _cells(line: str) -> list[str]:
-    line = line.partition("#")[0].replace('"', "").rstrip(",;| \t").lstrip()
+    if comment := COMMENT.search(line):
+        line = line[: comment.start()]
+    line = line.replace('"', "").rstrip(",;| \t").lstrip()
     separator = next((mark for mark in ";|\t," if mark in line), None)
     return [cell.strip() for cell in line.split(separator)] if line else []
 
