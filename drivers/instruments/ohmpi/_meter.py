@@ -6,7 +6,7 @@ import asyncio
 import contextlib
 import secrets
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import AsyncIterator, Callable, Iterator, Sequence
 from itertools import count
 from typing import TypeVar
 
@@ -95,7 +95,7 @@ class OhmPiMeter:
             reading = await self._measure((a, b, m, n), 1, _CONTACT_S, volts)
             return contact_of(a, b, reading.loop_ohm, volts)
         await self.check()
-        with self._stopping():
+        async with self._injecting(0.0):
             self._send(_codec.contact_test(self._version, next(self._ids), a, b, volts))
             contact = await self._result(Contact, lambda found: found.pair == (a, b), 0.0)
         test = contact_of(a, b, contact.ohm, volts)
@@ -108,13 +108,16 @@ class OhmPiMeter:
     ) -> Reading:
         await self.check()
         cmd_id = next(self._ids)
-        with self._stopping(), self._relays(abmn) as by_us:
-            if by_us and not await self._answers(strict=True):
-                raise self._silent()
-            self._send(_codec.measurement(self._version, cmd_id, abmn, stacks, pulse_s, volts))
-            busy_s = _injection_s(stacks, pulse_s)
-            measured = await self._result(Measured, lambda found: found.cmd_id == cmd_id, busy_s)
-            self._vet(measured, abmn)
+        busy_s = _injection_s(stacks, pulse_s)
+        async with self._injecting(busy_s):
+            with self._relays(abmn) as by_us:
+                if by_us and not await self._answers(strict=True):
+                    raise self._silent()
+                self._send(_codec.measurement(self._version, cmd_id, abmn, stacks, pulse_s, volts))
+                measured = await self._result(
+                    Measured, lambda found: found.cmd_id == cmd_id, busy_s
+                )
+                self._vet(measured, abmn)
         held_back = measured.current_a * _MARGIN < self._drive.current_a
         reading = reading_of(measured, held_back and volts >= self._drive.voltage_v)
         if reading.loop_ohm > 0:
@@ -155,13 +158,16 @@ class OhmPiMeter:
             with contextlib.suppress(InstrumentError):
                 self._tell("switch_mux_off", self._last_relays)
 
-    @contextlib.contextmanager
-    def _stopping(self) -> Iterator[None]:
+    @contextlib.asynccontextmanager
+    async def _injecting(self, busy_s: float) -> AsyncIterator[None]:
+        """A stop waits for the pulses to end, or the crew would hear too soon that it is safe."""
         try:
             yield
-        except BaseException:
+        except BaseException as error:
             with contextlib.suppress(InstrumentError):
                 self._tell("interrupt")
+                if isinstance(error, asyncio.CancelledError):
+                    await self._answers(busy_s, strict=False)
             raise
 
     async def _make_idle(self) -> None:
@@ -173,12 +179,13 @@ class OhmPiMeter:
                 return
         raise self._silent()
 
-    async def _answers(self, *, strict: bool) -> bool:
+    async def _answers(self, busy_s: float = 0.0, *, strict: bool) -> bool:
         """It obeys in turn: once it answers it is idle, and all that it said before has come."""
         token = next(self._ids)
         self._tell("spreadwatch_ping", {"token": token})
         return (
-            await self._wait(Failed, lambda failed: token in failed.words, 0.0, strict) is not None
+            await self._wait(Failed, lambda failed: token in failed.words, busy_s, strict)
+            is not None
         )
 
     async def _result(self, kind: type[_E], is_ours: Callable[[_E], bool], busy_s: float) -> _E:

@@ -19,7 +19,7 @@ def reading_of(measured: Measured, in_compliance: bool) -> Reading:
         return Reading(current_a=current_a, refused=True, in_compliance=in_compliance)
     # Three decimals of an ohm are too few for a wide array; millivolts over milliamps are finer.
     finer_ohm = measured.voltage_v / current_a
-    if abs(abs(finer_ohm) - abs(ohm)) <= _ROUNDING_OHM:
+    if current_a > 1e-3 and abs(abs(finer_ohm) - abs(ohm)) <= _ROUNDING_OHM:
         ohm = copysign(finer_ohm, ohm)
     if not isfinite(ohm):
         ohm = nan

@@ -35,6 +35,7 @@ _SETTINGS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "[:SENSe]:VOLTage:NPLCycles": ("nplc", between(0.01, 10)),
     "[:SENSe]:CURRent:NPLCycles": ("nplc", between(0.01, 10)),
     "[:SENSe]:FUNCtion:CONCurrent": ("concurrent", on_or_off),
+    "[:SENSe]:RESistance:MODE": ("ohms_mode", one_of("MANual", "AUTO")),
     ":SYSTem:RSENse": ("remote_sense", on_or_off),
     ":ROUTe:TERMinals": ("terminals", one_of("FRONt", "REAR")),
     ":OUTPut:SMODe": ("off_state", one_of("NORMal", "HIMPedance", "ZERO", "GUARd")),
@@ -108,6 +109,7 @@ class SourceMeter(ScpiDevice):
         bits = {
             2: source.terminals == "FRON",
             3: now.in_compliance,
+            10: source.ohms_mode == "AUTO",
             11: "VOLT" in source.measured,
             12: "CURR" in source.measured,
             15: source.function == "CURR",
