@@ -26,13 +26,15 @@ class Readings:
     decay: Floats  # V/V, one column for each IP window; there may be none
     refused: Flags  # the meter could not drive current through A and B
     moment_s: Floats  # on the meter's own clock, which only orders the rows of one file
+    second_opinion: Flags  # made because its value was in doubt, so no fair sample of the errors
 
     @staticmethod
     def of(abmn: Any, resistance_ohm: Any, **given: Any) -> Readings:
         """Readings with only some of the columns."""
         count = len(resistance_ohm)
         columns = {field.name: np.full(count, np.nan) for field in fields(Readings)}
-        columns |= {"decay": np.zeros((count, 0)), "refused": np.zeros(count, bool)}
+        columns |= {name: np.zeros(count, bool) for name in ("refused", "second_opinion")}
+        columns["decay"] = np.zeros((count, 0))
         given |= {"resistance_ohm": resistance_ohm}
         columns |= {name: np.asarray(v, columns[name].dtype) for name, v in given.items()}
         return Readings(**columns | {"abmn": np.asarray(abmn, np.int64).reshape(count, 4)})  # type: ignore[arg-type]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -19,6 +19,13 @@ class Run:
     readings: Readings
     contacts: tuple[ContactTest, ...] = ()
     switched_off: frozenset[int] = frozenset()
+    void: tuple[int, ...] = ()  # rows that are kept, but count for nothing
+
+    def without_void(self) -> Run:
+        if not self.void:
+            return self
+        rows = np.delete(np.arange(len(self.readings)), self.void)
+        return replace(self, readings=self.readings[rows], void=())
 
 
 @dataclass(frozen=True, eq=False)

@@ -39,6 +39,7 @@ class Measured:
     contacts: Contacts
     field: ResistanceField | None
     fitted: Flags
+    surprise: Floats  # sigmas from what the rest expect; 0 if that is too little to matter
 
     @property
     def checked(self) -> bool:
@@ -70,6 +71,7 @@ class Survey:
 
     def assess(self, runs: Sequence[Run], positions: Floats, limits: Limits) -> Assessment:
         """Row i of `positions` is electrode i + 1, and NaN where its place is unknown."""
+        runs = [run.without_void() for run in runs]
         between = list(compare_runs(runs, limits))
         turned = {run for run, finding in between if finding.kind == "cable-reversed"}
         off = {*limits.unused_electrodes, *(e for run in runs for e in run.switched_off)}
@@ -122,6 +124,7 @@ class Survey:
             contacts,
             field,
             fitted,
+            verdicts.surprise,
         )
         return Assessment(by_urgency(findings), verdicts.advice(), measured)
 

@@ -23,3 +23,4 @@ class MeterFile:
     contacts: tuple[ContactTest, ...] = ()  # in the order made
     switched_off: frozenset[int] = frozenset()  # electrodes that the operator left out on purpose
     cut_short: str = ""  # what is missing or was left unread; it reads on from the file's name
+    void: tuple[int, ...] = ()  # rows made through an electrode that was then mended or given up

@@ -46,13 +46,14 @@ class Verdicts:
         gross = (self._error > _GROSS) & (size_ohm > floor_ohm)
         self._blame(wanted & pairs.paired, gross, _DISAGREES)
         clear = wanted & ~self.spoilt()
+        clear[pairs.owner[log.readings.second_opinion]] = False
         self.model = ErrorModel.fit(np.where(clear, pairs.size_ohm, np.nan), pairs.mismatch_ohm)
         self.weak = weak_readings(log, pairs, self.model, limits)
         sigma_ohm = np.sqrt(2) * self.model.sigma(pairs.size_ohm) if self.model else 0.0
         limit_ohm = np.maximum(limits.reciprocal * pairs.size_ohm, limits.significance * sigma_ohm)
         self._violates = wanted & (np.abs(pairs.mismatch_ohm) > limit_ohm)
         self._outlier, self._negative = np.zeros((2, len(wanted)), bool)
-        self._worse_way = np.zeros(len(wanted), int)
+        self._worse_way, self.surprise = np.zeros(len(wanted), int), np.zeros(len(wanted))
         self._blame(wanted & pairs.paired, self._violates, _DISAGREES)
 
     def spoilt(self) -> Flags:
@@ -109,6 +110,8 @@ class Verdicts:
         alone = fitted & ~pairs.paired & ~self.weak
         self._outlier = (far.sum(axis=1) == 1) & (alone | disputed)
         relative = np.fmax.reduce(off_ohm, axis=1) / np.maximum(np.abs(expected_ohm), 1e-12)
+        matters = alone & (relative > limits.reciprocal / 2)
+        self.surprise[matters] = off_ohm[matters, 0] / np.maximum(doubt_ohm[matters], 1e-15)
         self._error = np.where(self._outlier, relative, self._error)
         return sigma_ohm if self.model else np.where(fitted, doubt_ohm, sigma_ohm)
 
