@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import asyncio
-from collections.abc import AsyncIterator, Callable
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import aclosing
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
+from acquire._board import Board
 from acquire._errors import UsageError
 from acquire._journal import Store
+from acquire._rig_settings import Rig
+from acquire._scribe import RETRY_S, Scribe, not_saving
 from acquire._survey_file import Settings, read_survey_file
+from acquire.control._instruments import Instruments
 from acquire.pipeline._day import Day
-from acquire.pipeline._state import State
 from drivers._folder import Delivered, Folder, Reachable, Removed, watch
 from qc._findings import Finding, Severity
 from qc.seismic import pick_first_breaks
@@ -28,12 +30,9 @@ from simulators.seismic._ground import LayeredGround
 from simulators.seismic._recorder import Recorder
 
 _T = TypeVar("_T")
-_RETRY_S = 2.0
 
 
-class Daemon:
-    """`state` is always whole, and safe to read from anywhere."""
-
+class Daemon(Board):
     def __init__(
         self,
         store: Store,
@@ -41,48 +40,40 @@ class Daemon:
         geometry: Path | None = None,
         settings: Settings | None = None,
         survey_file: Path | None = None,
+        rig: Rig | None = None,
     ) -> None:
-        self.state = State(loading=True)
+        super().__init__()
+        self.scribe = Scribe(store, self)
+        self.instruments = Instruments(rig, self, self.scribe)
         self._store, self._settings = store, settings
         self._survey_file = survey_file.absolute() if survey_file else None
         self._folder = folder.absolute() if folder else None
         self._geometry = geometry.absolute() if geometry else None
-        self._analysed = self.state
-        self._troubles: dict[str, Finding] = {}
-        self._changed = asyncio.Event()
+        self._newest = self.state
         self._worker = ThreadPoolExecutor(1, "analysis")
-        self._stopped = False
 
     async def run(self) -> None:
         try:
-            day = await self._in_worker(lambda: Day(self._store))
-            await self._step(day, lambda: self._catch_up(day))
             async with asyncio.TaskGroup() as tasks:
+                tasks.create_task(self.instruments.run())  # first: a source may have been left on
+                day = await self._in_worker(lambda: Day(self._store))
+                await self._step(day, lambda: self._catch_up(day))
                 for path in filter(None, (self._geometry, self._folder)):
                     tasks.create_task(self._follow(day, path))
                 if self._survey_file is not None:
                     tasks.create_task(self._follow_settings(day, self._survey_file))
-                await asyncio.Future()
+                await self._follow_journal(day)
         finally:
             self.stop_followers()
             await asyncio.to_thread(self._worker.shutdown, cancel_futures=True)
+            await self.scribe.close()
 
-    async def states(self, heartbeat_s: float | None = None) -> AsyncIterator[State | None]:
-        """The present state, then later ones; None after a silence. A slow reader skips ahead."""
-        sent = None
-        while not self._stopped:
-            if self.state is not sent:
-                yield (sent := self.state)
-                continue
-            try:
-                async with asyncio.timeout(heartbeat_s):
-                    await self._changed.wait()
-            except TimeoutError:
-                yield None
-
-    def stop_followers(self) -> None:
-        self._stopped = True
-        self._changed.set()
+    async def _follow_journal(self, day: Day) -> None:
+        """Whatever was stored during one analysis goes into the next together."""
+        while True:
+            await self.scribe.stored.wait()
+            self.scribe.stored.clear()
+            await self._step(day, day.catch_up)
 
     async def _in_worker(self, work: Callable[[], _T]) -> _T:
         return await asyncio.get_running_loop().run_in_executor(self._worker, work)
@@ -113,7 +104,7 @@ class Daemon:
         async with aclosing(watch(Folder(path))) as changes:
             async for change in changes:
                 if isinstance(change, Reachable):
-                    self._trouble(str(path), _out_of_reach(path, change.problem, is_geometry))
+                    self.trouble(str(path), _out_of_reach(path, change.problem, is_geometry))
                 elif is_geometry or change.path not in (self._geometry, self._survey_file):
                     await self._step(day, take(change))
 
@@ -121,15 +112,16 @@ class Daemon:
         async with aclosing(watch(Folder(path))) as changes:
             async for _ in (change async for change in changes if isinstance(change, Delivered)):
                 try:
-                    settings = (await asyncio.to_thread(read_survey_file, path)).settings()
+                    survey = await asyncio.to_thread(read_survey_file, path)
                 except UsageError as error:
                     action = "Correct it, and save it again. The last settings stay in use."
-                    self._trouble(
+                    self.trouble(
                         "settings", Finding("unreadable", Severity.WATCH, str(error), action)
                     )
                 else:
-                    self._troubles.pop("settings", None)
-                    await self._step(day, partial(day.configure, settings))
+                    self.trouble("settings", None)
+                    self.instruments.configure(survey.rig())
+                    await self._step(day, partial(day.configure, survey.settings()))
 
     async def _step(self, day: Day, change: Callable[[], bool]) -> None:
         """Store, analyse, show. What cannot be stored yet is held, and tried until it can be."""
@@ -138,29 +130,17 @@ class Daemon:
             if change() or "store" in self._troubles:
                 state = day.state()
                 day.note_shown(state)
-                self._analysed = state  # only the worker sets it, so it never goes back
+                self._newest = state  # only the worker sets it, so it never goes back
 
         while True:
             try:
                 await self._in_worker(work)
             except UsageError as error:
-                action = "Make room on the disk. Nothing new is checked until then."
-                self._trouble("store", Finding("not-saving", Severity.REDO, str(error), action))
-                await asyncio.sleep(_RETRY_S)
+                self.trouble("store", not_saving(error))
+                await asyncio.sleep(RETRY_S)
             else:
-                return self._trouble("store", None)
-
-    def _trouble(self, about: str, finding: Finding | None) -> None:
-        if finding is None:
-            self._troubles.pop(about, None)
-        else:
-            self._troubles[about] = finding
-        state = self._analysed
-        if self._troubles:
-            state = replace(state, findings=[*self._troubles.values(), *state.findings])
-        if state is not self.state and not self._stopped:
-            self.state, changed, self._changed = state, self._changed, asyncio.Event()
-            changed.set()
+                self.show(self._newest)
+                return self.trouble("store", None)
 
 
 def _out_of_reach(path: Path, problem: str, is_geometry: bool) -> Finding | None:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from acquire._errors import UsageError
+from acquire._spreadsheet import as_text
 from acquire.pipeline._state import State
 from drivers.formats._picks import PickTable, along_line, format_sgt, format_vs
 from qc._arrays import Floats
@@ -59,8 +60,7 @@ def _csv(shots: list[_Exported]) -> str:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(_CSV_TITLES.split(","))
     for exported in shots:
-        file, use = exported.shot.file, exported.shot.picked
-        file = f"'{file}" if file.startswith(("=", "+", "-", "@")) else file  # not a formula
+        file, use = as_text(exported.shot.file), exported.shot.picked
         removed = exported.trigger_s[use], exported.weathering_s[use]
         numbers = np.column_stack([*exported.columns(), *removed]).round(6) + 0.0
         for channel, row in zip(np.flatnonzero(use) + 1, numbers.tolist(), strict=True):

@@ -6,6 +6,8 @@ import json
 import os
 import re
 import sqlite3
+import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -17,13 +19,19 @@ from acquire._errors import UsageError
 from drivers._errors import UnreadableError
 from drivers._folder import SESSION_MARK, read_file
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _APPLICATION_ID = 0x53505744
-_SCHEMA = f"""
+_FIRST_FORMAT = f"""
 BEGIN;
 CREATE TABLE events (seq INTEGER PRIMARY KEY, kind TEXT NOT NULL, body TEXT NOT NULL);
 PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {FORMAT_VERSION};
+PRAGMA user_version = 1;
+COMMIT;
+"""
+_TO_FORMAT_2 = """
+BEGIN;
+ALTER TABLE events ADD COLUMN clock_s REAL;
+PRAGMA user_version = 2;
 COMMIT;
 """
 
@@ -35,10 +43,18 @@ class Event:
     seq: int
     kind: str
     body: Json
+    clock_s: float | None = None  # Unix time, for people to read. It may be wrong, or jump
+
+
+def about_file(name: str, data: bytes) -> Json:
+    """What an event says of the file that comes with it."""
+    return {"name": name, "size": len(data), "sha256": sha256(data).hexdigest()}
 
 
 class Store(Protocol):
-    def events(self) -> list[Event]: ...
+    clock_error_s: float
+
+    def events(self, after: int = 0) -> list[Event]: ...
 
     def append(
         self, kind: str, body: Json, data: bytes = b"", earlier: Event | None = None
@@ -55,48 +71,58 @@ class NoJournal:
     """For a check that keeps nothing. Files are read again from where they are."""
 
     def __init__(self) -> None:
-        self._seq = 0
+        self.clock_error_s = 0.0
+        self._events: list[Event] = []
 
-    def events(self) -> list[Event]:
-        return []
+    def events(self, after: int = 0) -> list[Event]:
+        return self._events[after:]
 
     def append(
         self, kind: str, body: Json, data: bytes = b"", earlier: Event | None = None
     ) -> Event:
-        self._seq += 1
-        return Event(self._seq, kind, body)
+        self._events.append(Event(len(self._events) + 1, kind, body))
+        return self._events[-1]
 
     def read(self, event: Event) -> bytes:
         return read_file(Path(event.body["origin"]))
 
 
 class Journal:
+    """Safe to share between threads."""
+
     def __init__(self, folder: Path, *, write: bool) -> None:
         self.folder = folder
+        self.clock_error_s = 0.0  # by how much this machine's clock is known to be ahead
+        self._lock = threading.Lock()
         self._connections: list[sqlite3.Connection] = []
         try:
             with self._explained("opened"):
                 self._db = self._open_to_write() if write else self._open_to_read()
-                self._check_format()
+                if self._checked_format() == 1 and write:
+                    self._db.executescript(_TO_FORMAT_2)
         except UsageError:
             self.close()
             raise
 
-    def events(self) -> list[Event]:
+    def events(self, after: int = 0) -> list[Event]:
         with self._explained("read"):
-            rows = self._db.execute("SELECT seq, kind, body FROM events ORDER BY seq")
-            return [Event(seq, kind, json.loads(body)) for seq, kind, body in rows]
+            with self._lock:
+                query = "SELECT * FROM events WHERE seq > ? ORDER BY seq"
+                rows = self._db.execute(query, (after,)).fetchall()
+            return [Event(seq, kind, json.loads(body), *clock) for seq, kind, body, *clock in rows]
 
     def append(
         self, kind: str, body: Json, data: bytes = b"", earlier: Event | None = None
     ) -> Event:
-        with self._explained("written"):
+        with self._lock, self._explained("written"):
             (seq,) = self._db.execute("SELECT coalesce(max(seq), 0) + 1 FROM events").fetchone()
             if data:
                 stored = self._extend(earlier, data) or self._keep(seq, body["name"], data)
                 body = body | {"stored": stored}
-            self._db.execute("INSERT INTO events VALUES (?, ?, ?)", (seq, kind, json.dumps(body)))
-            return Event(seq, kind, body)
+            event = Event(seq, kind, body, round(time.time() - self.clock_error_s, 3))
+            row = seq, kind, json.dumps(body), event.clock_s
+            self._db.execute("INSERT INTO events VALUES (?, ?, ?, ?)", row)
+            return event
 
     def read(self, event: Event) -> bytes:
         if "stored" not in event.body:
@@ -133,7 +159,7 @@ class Journal:
         db = self._connect(SESSION_MARK)
         if not db.execute("SELECT 1 FROM sqlite_master").fetchone():
             db.execute("PRAGMA journal_mode = WAL")
-            db.executescript(_SCHEMA)
+            db.executescript(_FIRST_FORMAT)
             _sync_folder(self.folder)
             _sync_folder(self.folder.resolve().parent)
         db.execute("PRAGMA synchronous = FULL")
@@ -152,7 +178,7 @@ class Journal:
             return self._connect(SESSION_MARK, "immutable=1")
         return db
 
-    def _check_format(self) -> None:
+    def _checked_format(self) -> int:
         owner, version = (
             self._db.execute(f"PRAGMA {name}").fetchone()[0]
             for name in ("application_id", "user_version")
@@ -164,6 +190,7 @@ class Journal:
                 f"The session {self.folder} has format {version}, from a newer Spreadwatch. "
                 f"This one reads up to format {FORMAT_VERSION}: please upgrade."
             )
+        return int(version)
 
     def _path(self, event: Event) -> Path:
         return self.folder / "files" / Path(event.body["stored"]).name

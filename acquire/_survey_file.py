@@ -6,9 +6,10 @@ import tomllib
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, Field, PositiveInt, ValidationError
+from pydantic import Field, PositiveInt, ValidationError
 
 from acquire._errors import UsageError
+from acquire._rig_settings import Beside, Mistake, Rig, Strict
 from drivers._errors import UnreadableError
 from drivers._folder import read_file
 from drivers.formats._geometry import read_geometry
@@ -18,11 +19,7 @@ from qc.resistivity._pairs import MOST_ELECTRODES
 from qc.seismic._limits import Limits
 
 
-class _Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-
-class SeismicSettings(_Strict):
+class SeismicSettings(Strict):
     trigger_limit_ms: float = Field(1e3 * Limits.trigger_s, gt=0)
     position_limit_m: float = Field(Limits.position_m, gt=0)
     significance: float = Field(Limits.significance, ge=1)
@@ -39,13 +36,13 @@ class SeismicSettings(_Strict):
         )
 
 
-class ResistivitySettings(_Strict):
+class ResistivitySettings(Strict):
     reciprocal_limit_pct: float = Field(100 * ElectrodeLimits.reciprocal, gt=0)
     outlier_limit_pct: float = Field(100 * ElectrodeLimits.outlier, gt=0)
     contact_limit_kohm: float = Field(1e-3 * ElectrodeLimits.contact_ohm, gt=0)
     significance: float = Field(ElectrodeLimits.significance, ge=1)
     unused_electrodes: tuple[PositiveInt, ...] = ()
-    turned: dict[str, Annotated[int, Field(ge=2, le=MOST_ELECTRODES)]] = {}
+    turned: dict[str, Annotated[int, Field(ge=2, le=MOST_ELECTRODES)]] = Field(default_factory=dict)
 
     def limits(self) -> ElectrodeLimits:
         return ElectrodeLimits(
@@ -57,7 +54,7 @@ class ResistivitySettings(_Strict):
         )
 
 
-class Settings(_Strict):
+class Settings(Strict):
     """The part that results depend on, and that the journal therefore keeps."""
 
     name: str = ""
@@ -67,30 +64,47 @@ class Settings(_Strict):
     )
 
 
-class SurveyFile(Settings):
-    watch: Path | None = None
-    geometry: Path | None = None
+class SurveyFile(Settings, Rig):
+    watch: Beside | None = None
+    geometry: Beside | None = None
 
     def settings(self) -> Settings:
         return Settings.model_validate(self.model_dump(include=set(Settings.model_fields)))
+
+    def rig(self) -> Rig:
+        return Rig.model_construct(**{key: getattr(self, key) for key in Rig.model_fields})
 
 
 def read_survey_file(path: Path) -> SurveyFile:
     """Paths in it are taken from its own folder."""
     try:
-        survey = SurveyFile.model_validate(tomllib.loads(decode(read_file(path))))
+        return SurveyFile.model_validate(
+            tomllib.loads(decode(read_file(path))), context=path.parent
+        )
     except UnreadableError as error:
         raise UsageError(f"The survey file {path} {error}.") from error
     except tomllib.TOMLDecodeError as error:
         raise UsageError(f"The survey file {path} is not valid TOML: {error}.") from error
     except ValidationError as error:
-        first = error.errors()[0]
-        unknown = first["type"] == "extra_forbidden"
-        cause = "there is no such setting" if unknown else first["msg"].lower()
-        key = ".".join(map(str, first["loc"]))
-        raise UsageError(f"The survey file {path} has a mistake at {key}: {cause}.") from error
-    places = {"watch": survey.watch, "geometry": survey.geometry}
-    return survey.model_copy(update={k: path.parent / p for k, p in places.items() if p})
+        raise UsageError(f"The survey file {path} has a mistake at {_mistake(error)}.") from error
+
+
+def _mistake(error: ValidationError) -> str:
+    """The key, and the cause. A misspelt key comes first, since it also leaves one missing."""
+    first = min(error.errors(), key=lambda one: one["type"] != "extra_forbidden")
+    keys, kind, context = list(first["loc"]), first["type"], first.get("ctx", {})
+    if keys[:1] == ["meter"]:  # the second is the driver's name
+        keys[1:2] = ["driver"] if kind.startswith("union_tag") else []
+    if isinstance(context.get("error"), Mistake):
+        keys.append(context["error"].key)
+    cause = {
+        "extra_forbidden": "there is no such setting",
+        "missing": "it is needed",
+        "union_tag_not_found": "it is needed",
+        "union_tag_invalid": f"it should be one of {context.get('expected_tags')}",
+        "value_error": str(context.get("error")).rstrip("."),
+    }.get(kind, first["msg"][:1].lower() + first["msg"][1:])
+    return f"{'.'.join(map(str, keys))}: {cause}"
 
 
 def require_geometry(path: Path) -> None:

@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -38,15 +39,31 @@ class Running:
 
     def until(self, wanted):
         """The first state on the event stream that is `wanted`."""
-        heartbeats = 0
+        deadline_s = time.monotonic() + PATIENCE_S
         with self.client.stream("GET", "api/events") as stream:
             for line in stream.iter_lines():
                 state = json.loads(line[5:]) if line.startswith("data:") else None
                 if state and wanted(state):
                     return state
-                heartbeats += state == {}
-                assert heartbeats < PATIENCE_S / 5, "the state never came"
+                assert time.monotonic() < deadline_s, "the state never came"
         raise AssertionError("the daemon stopped")
+
+    def pair(self, name="Tester"):
+        code = self.client.get("api/pairing").json()["code"]
+        token = self.client.post("api/pair", json={"code": code, "name": name}).json()["token"]
+        self.client.headers["Authorization"] = f"Bearer {token}"
+        return self
+
+    def post(self, path, **body):
+        answer = self.client.post(path, json=body)
+        assert answer.is_success, answer.text
+        return answer
+
+    def status(self, role, **wanted):
+        def matches(state):
+            return wanted.items() <= state["instruments"].get(role, {}).items()
+
+        return self.until(matches)["instruments"][role]
 
     def until_file(self, name):
         return self.until(lambda state: state["verdict"]["file"] == name)

@@ -33,6 +33,14 @@ class _Statics(StrEnum):
     ALL = "all"
 
 
+class _Simulated(StrEnum):
+    KEITHLEY = "keithley"
+    LIPPMANN = "lippmann"
+    OHMPI = "ohmpi"
+    DATAQ = "dataq"
+    GNSS = "gnss"
+
+
 class _Array(StrEnum):
     WENNER = "wenner"
     SCHLUMBERGER = "schlumberger"
@@ -63,10 +71,44 @@ def _demo(
     browser: Annotated[bool, typer.Option(help="Open the page.")] = True,
     pace: Annotated[float, typer.Option(min=0, help="Seconds between shots.")] = 4.0,
 ) -> None:
-    """Watch a simulated crew shoot a line, make mistakes, and put them right."""
-    from acquire.cli._live import demo
+    """Watch simulated crews work two lines, make mistakes, and put them right."""
+    from acquire.cli._demo import demo
 
     demo(port, browser, pace)
+
+
+@_app.command("init")
+def _init(path: Annotated[Path, typer.Argument()] = Path("survey.toml")) -> None:
+    """Write a survey file, with every setting explained."""
+    from acquire.cli._setting_up import write_survey_file
+
+    write_survey_file(path)
+
+
+@_app.command("ports")
+def _ports() -> None:
+    """List the serial ports, by the names to put in the survey file."""
+    from acquire.cli._setting_up import print_ports
+
+    print_ports()
+
+
+@_app.command("simulate")
+def _simulate(
+    instrument: _Simulated,
+    fault: Annotated[list[str] | None, typer.Option(help="Such as loose=7 or dead=3.")] = None,
+    electrodes: Annotated[int, typer.Option(min=4, max=128, help="For a meter.")] = 16,
+    spacing: Annotated[float, typer.Option(min=0.1, max=100, help="In m.")] = 2.0,
+    seed: Annotated[int, typer.Option(min=0)] = 0,
+    socket: Annotated[bool, typer.Option("--socket", help="A loopback socket, not a pty.")] = False,
+    broker_port: Annotated[
+        int, typer.Option(min=1, max=65535, help="For ohmpi: of a broker on this machine.")
+    ] = 1883,
+) -> None:
+    """Run a simulated instrument, for Spreadwatch or any other program to talk to."""
+    from acquire.cli._simulate import Choices, simulate
+
+    simulate(instrument.value, fault or [], Choices(electrodes, spacing, seed, socket, broker_port))
 
 
 @_app.command("serve")
@@ -78,7 +120,7 @@ def _serve(
     port: _Port = _DEFAULT_PORT,
     lan: Annotated[bool, typer.Option("--lan", help="Let tablets on the network in.")] = False,
 ) -> None:
-    """Check each record as it lands, and show the crew on a page."""
+    """Drive the instruments, check each record as it lands, and show the crew on a page."""
     from acquire.cli._live import serve
 
     serve(survey, session, watch, geometry, port, lan)
@@ -119,7 +161,8 @@ def _export(
         typer.Option(
             "--format",
             help="Picks: sgt, vs, csv. Readings: udf, res2dinv, res3dinv, r2, vtk. "
-            "What to measure again: sequence, ohmpi, syscal, supersting.",
+            "What to measure again: sequence, ohmpi, syscal, supersting. "
+            "GNSS marks: stations.",
         ),
     ],
     output: Annotated[Path, typer.Option(help="The file to write.")],

@@ -9,6 +9,7 @@ from pathlib import Path
 from acquire import _export_picks, _export_readings
 from acquire._errors import UsageError
 from acquire._export_readings import VirtualChoice
+from acquire._export_stations import export_stations
 from acquire._journal import Journal
 from acquire._predict import predict
 from acquire.pipeline._day import Day
@@ -38,12 +39,15 @@ def print_prediction(session: Path, file: Path) -> None:
 def write_export(
     session: Path, name: str, output: Path, statics: str, virtual: VirtualChoice | None
 ) -> None:
-    formats = [*_export_picks.FORMATS, *_export_readings.FORMATS]
+    formats = [*_export_picks.FORMATS, *_export_readings.FORMATS, "stations"]
     if name not in formats:
         raise UsageError(f"There is no format {name!r}. Choose from {', '.join(formats)}.")
     if session.resolve() in output.resolve().parents and output.exists():
         raise UsageError(f"{output} is inside the session. Export to somewhere else.")
-    if name in _export_picks.FORMATS:
+    if name == "stations":
+        with closing(Journal(session, write=False)) as journal:
+            text, notes = export_stations(journal.events())
+    elif name in _export_picks.FORMATS:
         text, notes = _export_picks.export_picks(_state(session), name, statics)
     else:
         text, notes = _export_readings.export_readings(_state(session), name, virtual)

@@ -6,16 +6,16 @@ import logging
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
-from hashlib import sha256
 from pathlib import Path
 
-from acquire._journal import Event, Json, Store
+from acquire._journal import Event, Json, Store, about_file
 from acquire._survey_file import Settings
 from acquire.pipeline import _file_findings
 from acquire.pipeline._inbox import Entry, Inbox
 from acquire.pipeline._meters import Meters
 from acquire.pipeline._positions import Placed, place
 from acquire.pipeline._records import Picked, from_record, from_table
+from acquire.pipeline._spreads import Spreads
 from acquire.pipeline._state import State
 from drivers._errors import UnreadableError
 from drivers._folder import read_file
@@ -37,25 +37,37 @@ class Day:
         self._settings = Settings()
         self._survey = Survey()
         self._meters = Meters()
+        self._spreads = Spreads()
         self._placed: dict[Hashable, Placed] = {}
         self._picked: dict[Hashable, Picked | Finding] = {}
         self._shown: Json = {}
-        self._seq = 0
-        events = store.events()
+        self._seq = self._last_read = 0
+        self.catch_up()
+
+    def catch_up(self) -> bool:
+        """Take in all that has been stored, by anyone. False if there was nothing."""
+        events = self._store.events(after=self._last_read)
         # Of a file that only grew, the last two versions say it all: the last may be mid-line.
         versions = Counter(event.body.get("stored") for event in events)
         for event in events:
             versions[stored := event.body.get("stored")] -= 1
             if stored is None or versions[stored] < 2:
                 self._apply(event)
+            self._last_read = event.seq
+        return any(event.kind != "shown" for event in events)
+
+    def _append(
+        self, kind: str, body: Json, data: bytes = b"", earlier: Event | None = None
+    ) -> None:
+        self._store.append(kind, body, data, earlier)
+        self.catch_up()
 
     def receive(
         self, path: Path, data: bytes, problem: str = "", *, geometry: bool = False
     ) -> bool:
         """Store a file, then take it in. False if it was known already."""
         name = path.name.encode(errors="replace").decode()
-        body: Json = {"origin": str(path.absolute()), "name": name, "size": len(data)}
-        body["sha256"] = sha256(data).hexdigest()
+        body = {"origin": str(path.absolute())} | about_file(name, data)
         body |= {"problem": problem} if problem else {}
         body |= {"role": "geometry"} if geometry else {}
         known, current = self._inbox.seen.get(body["origin"]), self._inbox.geometry()
@@ -63,7 +75,7 @@ class Day:
         displaced = geometry and current and current.origin != body["origin"]
         if same and not displaced:
             return False
-        self._apply(self._store.append("file", body, data, known))
+        self._append("file", body, data, known)
         return True
 
     def receive_from_disk(self, path: Path, *, geometry: bool = False) -> bool:
@@ -77,7 +89,7 @@ class Day:
         origin = str(path.absolute())
         if origin not in self._inbox.seen:
             return False
-        self._apply(self._store.append("removed", {"origin": origin}))
+        self._append("removed", {"origin": origin})
         return True
 
     def origins(self) -> list[Path]:
@@ -86,14 +98,15 @@ class Day:
     def configure(self, settings: Settings) -> bool:
         if settings == self._settings:
             return False
-        self._apply(self._store.append("settings", settings.model_dump(mode="json")))
+        self._append("settings", settings.model_dump(mode="json"))
         return True
 
     def note_shown(self, state: State) -> None:
         shown = {key: state.summary[key] for key in ("verdict", "findings", "repeat")}
         shown["repeat"] = shown["repeat"][:_MOST_SHOWN]
         if shown["verdict"] != self._shown.get("verdict") or _gist(shown) != _gist(self._shown):
-            self._apply(self._store.append("shown", shown))
+            self._store.append("shown", shown)
+            self._shown = shown
 
     def _apply(self, event: Event) -> None:
         if event.kind == "shown":
@@ -106,6 +119,8 @@ class Day:
             self._inbox.remove(event.body["origin"])
         elif event.kind == "settings":
             self._settings = Settings.model_validate(event.body)
+        else:
+            self._spreads.apply(event)
 
     def state(self, progress: Progress = iter) -> State:
         """`progress` wraps the list of records that are still to pick."""
@@ -118,7 +133,7 @@ class Day:
         except Exception as error:  # the crew must hear that nothing is being checked
             _log.debug("The checks failed", exc_info=True)
             seismic = Assessment([_file_findings.not_analysed(None, error)])
-        runs, resistivity = self._meters.assess(inbox, self._settings.resistivity)
+        runs, resistivity = self._meters.assess(inbox, self._spreads, self._settings.resistivity)
         findings += resistivity.findings
         broken = list(_file_findings.unreadable(inbox))
         findings += [finding for finding, _ in broken]
@@ -127,6 +142,9 @@ class Day:
         advice = [*(advice for _, advice in broken if advice), *seismic.advice, *resistivity.advice]
         data = [entry for entry in inbox.entries if entry.geometry is None]
         latest = max([*data, *inbox.broken.values()], key=lambda e: e.event.seq, default=None)
+        latest_file, spread = latest.name if latest else None, self._spreads.latest
+        if spread and (latest is None or latest.event.seq < spread.seq):
+            latest_file = spread.name
         geometry = inbox.geometry()
         return State(
             self._seq,
@@ -135,10 +153,12 @@ class Day:
             by_urgency(findings),
             advice,
             seismic,
-            latest.name if latest else None,
+            latest_file,
             geometry.name if geometry else None,
             runs=runs,
             resistivity=resistivity,
+            spread=spread.progress() if spread else None,
+            limits=self._settings.resistivity.limits(),
         )
 
     def _pick(self, progress: Progress) -> list[Picked | Finding]:

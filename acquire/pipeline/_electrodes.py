@@ -125,4 +125,5 @@ def _renumbered(name: str, file: MeterFile, new: Ints) -> Run:
         for t in file.contacts
     )
     readings = replace(file.readings, abmn=new[file.readings.abmn])
-    return Run(name, readings, contacts, frozenset(int(new[e]) for e in file.switched_off))
+    off = frozenset(int(new[e]) for e in file.switched_off)
+    return Run(name, readings, contacts, off, file.void)

@@ -1,4 +1,4 @@
-"""The day's meter files, through the resistivity checks."""
+"""The day's meter files and spreads, through the resistivity checks."""
 
 from __future__ import annotations
 
@@ -9,10 +9,12 @@ from acquire._survey_file import ResistivitySettings
 from acquire.pipeline._electrodes import numbered
 from acquire.pipeline._file_findings import not_analysed, unfinished
 from acquire.pipeline._inbox import Inbox
-from qc._findings import by_urgency
+from acquire.pipeline._spreads import Spreads
+from qc._findings import Finding, Severity, by_urgency
 from qc.resistivity._runs import Run
 from qc.resistivity._survey import Assessment, Survey
 
+_REPEATED = ("outlier", "reciprocity", "no-value", "negative-resistivity", "polarisation")
 _log = logging.getLogger(__name__)
 
 
@@ -22,11 +24,15 @@ class Meters:
         self._input: object = None
         self._result: tuple[list[Run], Assessment] = [], Assessment()
 
-    def assess(self, inbox: Inbox, settings: ResistivitySettings) -> tuple[list[Run], Assessment]:
+    def assess(
+        self, inbox: Inbox, spreads: Spreads, settings: ResistivitySettings
+    ) -> tuple[list[Run], Assessment]:
         """Worked out again only if a meter file, the geometry or a setting has changed."""
         files = [(entry.name, entry.meter) for entry in inbox.entries if entry.meter is not None]
-        chosen = inbox.geometry()
-        if not files or self._input == (files, chosen, settings):
+        files += spreads.files()
+        chosen, spread = inbox.geometry(), spreads.latest
+        under_way = spread.name if spread and not spread.ending else None
+        if not files or self._input == (files, chosen, settings, under_way):
             return self._result if files else ([], Assessment())
         surveyed = chosen.geometry.electrodes if chosen and chosen.geometry else {}
         runs: list[Run] = []
@@ -36,7 +42,24 @@ class Meters:
         except Exception as error:  # the crew must hear that nothing is being checked
             _log.debug("The checks failed", exc_info=True)
             assessment = Assessment([not_analysed(None, error)])
-        findings = by_urgency([*assessment.findings, *unfinished(inbox)])
-        self._input = files, chosen, settings
+        findings = [
+            _while_measuring(f) if under_way and f.file == under_way else f
+            for f in assessment.findings
+        ]
+        findings = by_urgency([*findings, *unfinished(inbox)])
+        self._input = files, chosen, settings, under_way
         self._result = runs, replace(assessment, findings=findings)
         return self._result
+
+
+def _while_measuring(finding: Finding) -> Finding:
+    """The crew is not troubled with what the meter will put right, nor sent to a live stake."""
+    if finding.electrode is not None and finding.severity is not Severity.INFO:
+        return replace(finding, action=f"With the current off: {_uncapitalised(finding.action)}")
+    if finding.kind in _REPEATED:
+        return replace(finding, severity=Severity.INFO, action="The meter will measure again.")
+    return finding
+
+
+def _uncapitalised(text: str) -> str:
+    return text[:1].lower() + text[1:]

@@ -9,7 +9,9 @@ from functools import cached_property
 
 from acquire._journal import Json
 from acquire.pipeline._records import Picked
+from acquire.pipeline._spreads import Progress
 from qc._findings import Advice, Finding, Severity, counted
+from qc.resistivity._limits import Limits
 from qc.resistivity._runs import Run
 from qc.resistivity._survey import Assessment as ResistivityAssessment
 from qc.seismic._shot import Shot
@@ -33,6 +35,9 @@ class State:
     loading: bool = False
     runs: list[Run] = field(default_factory=list)
     resistivity: ResistivityAssessment = field(default_factory=ResistivityAssessment)
+    spread: Progress | None = None
+    limits: Limits = field(default_factory=Limits)
+    instruments: Json = field(default_factory=dict)  # as they are now; never stored
 
     def count(self, severity: Severity) -> int:
         """Causes: the findings on each electrode of one cable share their message."""
@@ -87,6 +92,7 @@ class State:
             "positions": self.positions(),
             "name": self.name,
             "seq": self.seq,
+            "instruments": self.instruments,
         }
 
     def positions(self) -> str:
@@ -103,6 +109,8 @@ class State:
         def said(state: str, message: str, action: str) -> Json:
             return {"state": state, "message": message, "action": action, "file": self.latest_file}
 
+        if self.spread and self.spread.ending and self.spread.name == self.latest_file:
+            return said(*self._on_the_cable(self.spread))
         for finding in self.findings:
             news = finding.file in (self.latest_file, None) and not finding.standing
             if news and finding.severity is not Severity.INFO:
@@ -111,6 +119,8 @@ class State:
             return said(
                 "waiting", "Starting." if self.loading else "Waiting for the first record.", ""
             )
+        if self.spread and self.spread.name == self.latest_file and not self.spread.made:
+            return said("waiting", f"Spread {self.spread.number} has no readings yet.", "")
         if any(run.file == self.latest_file for run in self.runs):
             return said(*self._on_readings())
         mine = [r for r in self.records if r.entry.name == self.latest_file]
@@ -127,6 +137,19 @@ class State:
         return said(
             "unchecked", f"Shot {label} is in. Its timing is unchecked.", action or "Move on."
         )
+
+    def _on_the_cable(self, spread: Progress) -> tuple[str, str, str]:
+        """Once a spread has ended, there is one question."""
+        state, message, action = self._on_readings()
+        if state == "redo":
+            return state, message, f"Do not move the cable yet. {action}"
+        if spread.unmade:
+            unmade = f"Spread {spread.number} ended with {counted(spread.unmade, 'reading')} to go."
+            return "redo", unmade, "Do not move the cable yet. Go on measuring."
+        if state != "watch":
+            outcome = "all is well" if state == "good" else "nothing could check it"
+            message = f"Spread {spread.number} is complete, and {outcome}."
+        return state, message, "You can move the cable."
 
     def _on_readings(self) -> tuple[str, str, str]:
         """A spread is judged whole, so a fault from an earlier file still stops the crew."""

@@ -1,159 +1,56 @@
-"""The routes. They only read the daemon's state, and do any work in another thread."""
+"""The web application: the routes, behind their guard, and the page's files."""
 
 from __future__ import annotations
 
-import asyncio
-import json
-from collections.abc import AsyncIterator, Awaitable, Callable
-from concurrent.futures import ThreadPoolExecutor
-from functools import lru_cache
+from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Annotated
 
-from fastapi import FastAPI, HTTPException, Query, Request, Response
-from fastapi.middleware.trustedhost import TrustedHostMiddleware
-from fastapi.responses import FileResponse, StreamingResponse
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 
 from acquire._daemon import Daemon
-from acquire._journal import Json
-from acquire.pipeline._state import State
-from acquire.web._resistivity_views import potential_view, spread_view, virtual_view
-from acquire.web._views import field_view, gather_view, slice_view, statics_view
-from drivers._errors import UnreadableError
-from qc.resistivity._survey import Measured
-from qc.resistivity._virtual import ArrayName
-from qc.seismic._field import SliceKind, TravelTimeField
+from acquire._errors import RefusedError, UsageError
+from acquire.web._guard import Guard
+from acquire.web._pairings import Pairings
+from acquire.web.routes._instruments import instrument_routes
+from acquire.web.routes._looking import view_routes
+from acquire.web.routes._pairing import pairing_routes
 
 _STATIC = Path(__file__).with_name("static")
-_Metres = Annotated[float, Query(ge=-1e8, le=1e8)]
-_HEARTBEAT_S = 5.0
-_POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:"
 
 
-def create_app(daemon: Daemon, *, lan: bool = False) -> FastAPI:
+def create_app(
+    daemon: Daemon, pairings: Pairings | None = None, for_tablets: Sequence[str] = ()
+) -> FastAPI:
+    """`for_tablets` are the page's addresses on the network, if it is open to one."""
     # FastAPI's own documentation pages load their scripts from the internet.
     app = FastAPI(title="Spreadwatch", docs_url=None, redoc_url=None)
-    if not lan:
-        app.add_middleware(TrustedHostMiddleware, allowed_hosts=["127.0.0.1", "localhost"])
-    # However many tablets ask, the field is fitted once, and in one thread's share of memory.
-    fitter = ThreadPoolExecutor(1, "field")
+    app.state.pairings = pairings = pairings or Pairings()
+    app.add_middleware(Guard, pairings=pairings, lan=bool(for_tablets))
+    app.include_router(view_routes(daemon))
+    app.include_router(pairing_routes(pairings, list(for_tablets)))
+    app.include_router(instrument_routes(daemon.instruments))
 
-    @lru_cache(maxsize=1)
-    def field_text(state: State) -> str:
-        return json.dumps(field_view(state))
+    @app.exception_handler(RefusedError)
+    @app.exception_handler(UsageError)
+    async def refuse(_: Request, error: Exception) -> JSONResponse:
+        return JSONResponse({"detail": str(error)}, 409 if isinstance(error, RefusedError) else 507)
 
-    @app.get("/api/state")
-    async def get_state() -> Response:
-        """Picks, findings and what to repeat: the object that `check --json` prints."""
-        return await _json(daemon.state.as_json)
-
-    @app.get("/api/events")
-    async def get_events() -> StreamingResponse:
-        """Server-sent events. Each `state` is the whole state without its picks and readings."""
-        return StreamingResponse(_events(daemon), media_type="text/event-stream")
-
-    @app.get("/api/records/{record_id}")
-    async def get_record(record_id: str) -> Response:
-        """One record's traces and picks, for plotting."""
-        record = next((r for r in daemon.state.records if r.id == record_id and r.heading), None)
-        if record is None:
-            raise HTTPException(404, "There is no such record.")
-        try:
-            return await _json(lambda: gather_view(record))
-        except UnreadableError as error:
-            raise HTTPException(404, f"{record.entry.name} {error}.") from error
-
-    @app.get("/api/field")
-    async def get_field() -> Response:
-        """The travel-time field on a grid."""
-        text = await asyncio.wrap_future(fitter.submit(lambda: field_text(daemon.state)))
-        return Response(text, media_type="application/json")
-
-    async def from_field(view: Callable[[State, TravelTimeField], Json]) -> Json:
-        def work(state: State) -> Json:
-            if (field := state.seismic.time_field) is None:
-                raise HTTPException(404, "There are no picks with known positions yet.")
-            return view(state, field)
-
-        return await asyncio.wrap_future(fitter.submit(work, daemon.state))
-
-    @app.get("/api/field/slice")
-    async def get_slice(
-        kind: SliceKind,
-        at_m: _Metres,
-        across_m: _Metres = 0.0,
-        reduce_m_s: Annotated[float | None, Query(ge=1)] = None,
-    ) -> Json:
-        """Times along the survey, with one shot, receiver, offset or midpoint held at `at_m`."""
-        return await from_field(lambda _, f: slice_view(f, kind, at_m, across_m, reduce_m_s))
-
-    @app.get("/api/field/statics")
-    async def get_statics() -> Json:
-        """Trigger errors and weathering, apart."""
-        return await from_field(statics_view)
-
-    async def from_readings(view: Callable[[Measured], Json]) -> Json:
-        def work(state: State) -> Json:
-            if state.resistivity.measured is None:
-                raise HTTPException(404, "There are no resistivity readings yet.")
-            try:
-                return view(state.resistivity.measured)
-            except ValueError as error:
-                raise HTTPException(422, f"This cannot be shown: {error}.") from error
-
-        return await asyncio.wrap_future(fitter.submit(work, daemon.state))
-
-    @app.get("/api/resistivity")
-    async def get_resistivity() -> Json:
-        """Each electrode's state, the measured pseudosection, and the reciprocal errors."""
-        findings = daemon.state.findings
-        return await from_readings(lambda measured: spread_view(measured, findings))
-
-    @app.get("/api/resistivity/virtual")
-    async def get_virtual(
-        array: ArrayName = "wenner",
-        spacing_m: Annotated[float | None, Query(ge=0.001, le=1e5)] = None,
-        azimuth_deg: Annotated[float | None, Query(ge=-360, le=360)] = None,
-    ) -> Json:
-        """A regular array read from the field. On an area, each `level` is a pseudo-depth slice."""
-        return await from_readings(lambda m: virtual_view(m, array, spacing_m, azimuth_deg))
-
-    @app.get("/api/resistivity/potential")
-    async def get_potential(electrode: Annotated[int, Query(ge=1)]) -> Json:
-        """The potential on the ground for one amp in at one electrode: mise-a-la-masse."""
-        return await from_readings(lambda measured: potential_view(measured, electrode))
+    @app.exception_handler(RequestValidationError)
+    async def explain(_: Request, error: RequestValidationError) -> JSONResponse:
+        """Without the input, which JSON may not be able to hold."""
+        faults = [{key: fault[key] for key in ("type", "loc", "msg")} for fault in error.errors()]
+        return JSONResponse({"detail": faults}, 422)
 
     @app.get("/plotly.js", include_in_schema=False)
     async def get_plotly() -> FileResponse:
         package = find_spec("plotly")
         assert package is not None
-        return FileResponse(Path(str(package.origin)).with_name("package_data") / "plotly.min.js")
-
-    @app.middleware("http")
-    async def add_headers(
-        request: Request, answer: Callable[[Request], Awaitable[Response]]
-    ) -> Response:
-        response = await answer(request)
-        response.headers["Content-Security-Policy"] = _POLICY
-        kept = request.url.path == "/plotly.js"
-        response.headers["Cache-Control"] = "max-age=86400" if kept else "no-cache"
-        return response
+        path = Path(str(package.origin)).with_name("package_data") / "plotly.min.js"
+        return FileResponse(path, headers={"Cache-Control": "max-age=86400"})
 
     app.mount("/", StaticFiles(directory=_STATIC, html=True))
     return app
-
-
-async def _json(make: Callable[[], Json]) -> Response:
-    text = await asyncio.to_thread(lambda: json.dumps(make()))
-    return Response(text, media_type="application/json")
-
-
-async def _events(daemon: Daemon) -> AsyncIterator[str]:
-    yield "retry: 1000\n\n"
-    async for state in daemon.states(_HEARTBEAT_S):
-        if state is None:
-            yield "event: alive\ndata: {}\n\n"
-        else:
-            yield f"event: state\nid: {state.seq}\ndata: {json.dumps(state.summary)}\n\n"

@@ -5,13 +5,13 @@ from __future__ import annotations
 import contextlib
 import os
 import socket
-from types import FrameType
+from collections.abc import Generator
 
 import uvicorn
+from fastapi import FastAPI
 
-from acquire._daemon import Daemon
+from acquire._board import Board
 from acquire._errors import UsageError
-from acquire.web._app import create_app
 
 
 def listen(port: int, *, lan: bool) -> socket.socket:
@@ -45,16 +45,16 @@ def _own_addresses() -> list[str]:
 
 
 class Server(uvicorn.Server):
-    """Ends the event streams when asked to stop, which would otherwise hold it open."""
+    """Leaves signals to its caller, and ends the event streams, which would hold it open."""
 
-    def __init__(self, daemon: Daemon, *, lan: bool = False) -> None:
-        app = create_app(daemon, lan=lan)
+    def __init__(self, app: FastAPI, board: Board) -> None:
         super().__init__(uvicorn.Config(app, log_level="critical", timeout_graceful_shutdown=2))
-        self._daemon = daemon
+        self._board = board
 
-    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
-        self.should_exit = True
+    @contextlib.contextmanager
+    def capture_signals(self) -> Generator[None]:
+        yield
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-        self._daemon.stop_followers()
+        self._board.stop_followers()
         await super().shutdown(sockets)

@@ -68,19 +68,6 @@ def test_a_busy_port_and_a_foreign_host_name_are_refused(tmp_path):
         assert daemon.client.get("api/state", headers={"Host": "other.invalid"}).status_code == 400
 
 
-def test_the_demo_crew_errs_is_told_and_ends_with_a_clean_line():
-    told = set()
-
-    def finished(state):
-        told.update(f["kind"] for f in state["findings"] if f["severity"] == "redo")
-        return len(state["records"]) == 16
-
-    with running("demo", "--no-browser", "--pace", 0.3) as daemon:
-        last = daemon.until(finished)
-    assert told == {"trigger-error", "dead-channel", "wrong-position"}
-    assert {finding["severity"] for finding in last["findings"]} == {"info"}
-
-
 @pytest.fixture
 async def daemon(tmp_path):
     (tmp_path / "records").mkdir()

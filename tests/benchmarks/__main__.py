@@ -5,16 +5,20 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 
-from tests.benchmarks import resistivity, seismic
+from tests.benchmarks import closed_loop, resistivity, seismic, seismograph
 
 BENCHMARKS = [
     seismic.against_obspy,
     seismic.a_long_day,
     seismic.file_to_page,
     resistivity.long_meter_files,
+    seismograph.seismograph_stream,
     resistivity.pairing_against_pygimli,
     resistivity.ten_more_readings,
     resistivity.a_large_survey,
+    resistivity.long_meter_files,
+    closed_loop.closed_loop_against_full_reciprocals,
+    closed_loop.closed_loop_beside_the_analysis,
 ]
 
 print("| What | Measured | Against | Ratio | Target |\n|---|---|---|---|---|")

@@ -12,9 +12,12 @@ class Row:
     target: str = ""
 
     def __str__(self):
-        scale = {"ms": 1e3, "s": 1, "MB": 1e-6}[self.unit]
-        ours, theirs = (f"{scale * v:.3g} {self.unit}" for v in (self.value, self.peer_value))
-        ratio = f"{self.value / self.peer_value:.2f}"
+        scale = {"ms": 1e3, "s": 1, "MB": 1e-6, "": 1}[self.unit]
+        ours, theirs = (
+            f"{scale * v:.3g} {self.unit}" if self.unit else v
+            for v in (self.value, self.peer_value)
+        )
+        ratio = f"{self.value / self.peer_value:.{2 if self.unit else 3}f}"
         return f"| {self.what} | {ours} | {self.peer}: {theirs} | {ratio} | {self.target} |"
 
 

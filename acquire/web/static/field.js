@@ -1,6 +1,6 @@
 // The travel-time field in colour.
 import { axis, draw, loadPlotly } from "./plot.js";
-import { getJson, latestOnly } from "./stream.js";
+import { getJson, latestOnly } from "./api.js";
 
 const section = document.getElementById("field");
 const inMs = (grid) => grid.map((row) => row.map((s) => (s === null ? null : 1000 * s)));

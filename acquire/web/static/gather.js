@@ -1,5 +1,5 @@
 // One record as wiggle traces, with its picks. It follows the latest until another is chosen.
-import { getJson, latestOnly } from "./stream.js";
+import { getJson, latestOnly } from "./api.js";
 
 const MARGIN = { left: 58, right: 10, top: 44, bottom: 6 };
 const section = document.getElementById("gather");

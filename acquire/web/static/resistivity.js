@@ -1,6 +1,6 @@
 // The electrode map, the measured and virtual pseudosections, and the reciprocal errors.
 import { axis, draw, loadPlotly } from "./plot.js";
-import { getJson, latestOnly } from "./stream.js";
+import { getJson, latestOnly } from "./api.js";
 
 const STATES = {
   good: { name: "Good", symbol: "circle", color: "#0b6b2e", size: 9 },

@@ -35,26 +35,3 @@ export function follow({ onState, onConnected }) {
 
   connect();
 }
-
-// Runs one `task` at a time. Calls that come meanwhile become a single further run.
-export function latestOnly(task) {
-  let running = false;
-  let again = false;
-  return async () => {
-    again = true;
-    if (running) return;
-    running = true;
-    while (again) {
-      again = false;
-      // A lost connection has its own banner, and the next state tries again.
-      await task().catch(console.warn);
-    }
-    running = false;
-  };
-}
-
-export async function getJson(path) {
-  const response = await fetch(path);
-  if (!response.ok) throw new Error(`${path}: ${response.status}`);
-  return response.json();
-}

@@ -1,0 +1,117 @@
+"""Running a day and its page together, until a signal ends both."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import ctypes
+import gc
+import io
+import platform
+import signal
+import socket
+import sys
+import threading
+import webbrowser
+from collections.abc import Callable, Coroutine, Iterator
+from pathlib import Path
+
+import segno
+
+from acquire._board import Board
+from acquire._daemon import Daemon
+from acquire._errors import UsageError
+from acquire.web._app import create_app
+from acquire.web._pairings import Pairings
+from acquire.web._server import Server, addresses
+
+_M_ARENA_MAX = -8
+_ENDING = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
+
+
+def run(
+    daemon: Daemon,
+    listener: socket.socket,
+    *more: Coroutine[None, None, None],
+    pairings_file: Path | None = None,
+    browser: bool = False,
+) -> None:
+    pairings, (own, *for_tablets) = Pairings(pairings_file), addresses(listener)
+    server = Server(create_app(daemon, pairings, for_tablets), daemon)
+
+    async def together() -> None:
+        async with asyncio.TaskGroup() as group:
+            tasks = [group.create_task(job) for job in (daemon.run(), _echo(daemon), *more)]
+            group.create_task(server.serve([listener]))
+            try:
+                await stopping.wait()
+            finally:
+                for task in tasks:  # at once: a meter must not run on while the tablets leave
+                    task.cancel()
+                server.should_exit = True
+
+    _tune_process()
+    stopping = asyncio.Event()
+    with asyncio.Runner() as runner:
+        loop = runner.get_loop()
+        with on_ending_signals(lambda: loop.call_soon_threadsafe(stopping.set)):
+            say(f"The page is at {' and '.join([own, *for_tablets])} (Ctrl-C stops).")
+            if for_tablets:
+                _show_code(pairings.code, for_tablets[0])
+            if browser:  # a text browser would not return
+                threading.Thread(target=webbrowser.open, args=[own], daemon=True).start()
+            try:
+                runner.run(together())
+            except* UsageError as errors:
+                raise _first(errors) from None
+
+
+def _first(error: BaseException) -> BaseException:
+    return _first(error.exceptions[0]) if isinstance(error, BaseExceptionGroup) else error
+
+
+@contextlib.contextmanager
+def on_ending_signals(stop: Callable[[], object]) -> Iterator[None]:
+    """However many come, none cuts the ending short. Nor may Ctrl-Z freeze a source that is on."""
+    handlers = dict.fromkeys(_ENDING, lambda *_: stop()) | {"SIGTSTP": lambda *_: None}
+    wanted = {getattr(signal, name): h for name, h in handlers.items() if hasattr(signal, name)}
+    hang_up = getattr(signal, "SIGHUP", None)
+    if hang_up and signal.getsignal(hang_up) is signal.SIG_IGN:  # under nohup
+        del wanted[hang_up]
+    before = {number: signal.signal(number, handler) for number, handler in wanted.items()}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _show_code(code: str, address: str) -> None:
+    say(f"To make changes from a tablet, pair it with the code {code[:3]} {code[3:]}.")
+    if sys.stdout.isatty():
+        segno.make(f"{address}#pair={code}").terminal(picture := io.StringIO(), compact=True)
+        say(picture.getvalue())
+
+
+def _tune_process() -> None:
+    gc.freeze()  # the libraries' objects need not be searched for garbage all day
+    if platform.libc_ver()[0] == "glibc":  # else each thread keeps its own peak of memory
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
+async def _echo(board: Board) -> None:
+    """The verdicts, for whoever sits at the laptop. A count that grows is no news."""
+    said = None
+    async for state in board.states():
+        if state is None:
+            continue
+        verdict = state.summary["verdict"]
+        gist = verdict | {"message": verdict["message"].lstrip("0123456789")}
+        if gist != said:
+            say(f"{verdict['state'].upper():<10}{verdict['message']} {verdict['action']}".rstrip())
+            said = gist
+
+
+def say(text: str) -> None:
+    with contextlib.suppress(OSError, UnicodeError):  # a closed terminal must not stop the day
+        print(text, flush=True)

@@ -1,0 +1,28 @@
+"""`spreadwatch init` and `spreadwatch ports`."""
+
+from __future__ import annotations
+
+from importlib.resources import files
+from pathlib import Path
+
+from acquire._errors import UsageError
+from drivers.instruments._ports import plugged_in
+
+
+def write_survey_file(path: Path) -> None:
+    try:
+        with path.open("xb") as file:
+            file.write(files("acquire").joinpath("survey.toml").read_bytes())
+    except FileExistsError as error:
+        raise UsageError(f"{path} is there already, and is left as it is.") from error
+    except OSError as error:
+        raise UsageError(f"{path} cannot be written ({error.strerror}).") from error
+    print(f"Wrote {path}. Edit it, then run: spreadwatch serve {path} --session DAY")
+
+
+def print_ports() -> None:
+    ports = plugged_in()
+    for port in ports:
+        print(f'port = "{port.name}"  # {port.description}, now at {port.device}')
+    if not ports:
+        print("No serial port was found. Plug the instrument in, and switch it on.")

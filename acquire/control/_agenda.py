@@ -1,0 +1,151 @@
+"""The closed loop's choice of what to do next. It never waits while there is work for the meter."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from acquire.pipeline._spreads import Spread
+from drivers.instruments._interfaces import Quadrupole
+from qc._findings import Severity
+from qc.resistivity._limits import Limits
+from qc.resistivity._readings import REMOTE, Readings
+from qc.resistivity._runs import Log, Run
+from qc.resistivity._survey import Assessment
+from qc.resistivity.checks._contacts import judge_contacts
+
+_SURPRISING = 2.5  # sigmas: far too few to trouble a crew with, but a reading is cheap
+_MOST_TRIES = 2
+
+
+@dataclass(frozen=True)
+class Contact:
+    electrode: int
+    other: int = REMOTE
+    remote: int | None = None  # its take-out
+
+
+@dataclass(frozen=True)
+class Measure:
+    abmn: Quadrupole
+    step: int | None = None  # its place in the plan; None for a repeat
+    second_opinion: bool = False
+
+
+@dataclass(frozen=True)
+class Ask:
+    """Only the crew can put this right."""
+
+    electrodes: tuple[int, ...]
+    message: str
+
+
+@dataclass(frozen=True)
+class Retest:
+    """Readings can cast doubt on a neighbour too. A contact test is sharper."""
+
+    electrodes: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Conclude:
+    ready: bool  # the analysis has seen everything
+
+
+Step = Contact | Measure | Ask | Retest | Conclude
+
+
+class Agenda:
+    def __init__(self, spread: Spread) -> None:
+        self._spread = spread
+        self._contacts: tuple[int, dict[int, str]] = 0, {}
+
+    def next(self, assessment: Assessment, seq: int, limits: Limits) -> Step:
+        """`assessment` is the latest that there is, of the events up to `seq`."""
+        spread = self._spread
+        if test := self._next_test():
+            return test
+        if faults := self._unanswered(self._contact_faults(limits)):
+            return _ask(faults)
+        faults = self._unanswered(_blamed(assessment)) if seq >= spread.tested_seq else {}
+        for step, abmn in spread.waiting.items():
+            if faults.keys().isdisjoint(abmn):  # the others would only be spoilt
+                return Measure(abmn, step)
+        affordable = spread.extra < spread.budget
+        if affordable and (void := [q for q in spread.void if faults.keys().isdisjoint(q)]):
+            return Measure(void[0])
+        if faults and seq >= spread.seq:
+            return _ask(faults) if spread.tested_seq == spread.seq else Retest(tuple(faults))
+        if affordable and seq >= spread.tested_seq:
+            worth = [
+                repeat
+                for repeat in self._doubts(assessment)
+                if self._can_repeat(repeat.abmn, seq) and faults.keys().isdisjoint(repeat.abmn)
+            ]
+            if worth:
+                return min(worth, key=lambda repeat: spread.tries[repeat.abmn])
+        return Conclude(seq >= spread.seq)
+
+    def _next_test(self) -> Contact | None:
+        """Round a ring, so that the end electrodes have two partners like the rest."""
+        spread, ring = self._spread, self._spread.in_use()
+        if len(ring) < 2 or not spread.switched:
+            return None
+        if spread.untested:
+            electrode = min(spread.untested)
+            return Contact(electrode, ring[(ring.index(electrode) + 1) % len(ring)])
+        remote = next((r for r in spread.remotes if r not in spread.remote_failed), None)
+        if remote is None:
+            return None
+        latest = {test.electrode: test.ohm for test in spread.contacts}
+        return Contact(min(ring, key=lambda e: latest.get(e, np.inf)), remote=remote)
+
+    def _contact_faults(self, limits: Limits) -> dict[int, str]:
+        """Judged here and at once, since the analysis may be busy with something else."""
+        spread = self._spread
+        if self._contacts[0] != spread.tested_seq:
+            runs = [Run(spread.name, Readings.of([], []), tuple(spread.contacts))]
+            found = judge_contacts(runs, Log.of(runs), limits.unused_electrodes, limits).findings
+            faults = _blamed(Assessment(found))
+            for take_out in (r for r, failed in spread.remote_failed.items() if failed):
+                faults[REMOTE] = f"The remote on take-out {take_out} has no contact."
+            self._contacts = spread.tested_seq, faults
+        return self._contacts[1]
+
+    def _unanswered(self, faults: dict[int, str]) -> dict[int, str]:
+        spread = self._spread
+        ours = {REMOTE, *spread.positions} - spread.skipped - spread.accepted
+        return {e: message for e, message in faults.items() if e in ours and spread.switched}
+
+    def _doubts(self, assessment: Assessment) -> Iterator[Measure]:
+        """What the checks ask for; then a reciprocal for each reading that surprises the field."""
+        for a, b, m, n in (advice.abmn for advice in assessment.advice if advice.abmn):
+            yield Measure((a, b, m, n), second_opinion=(a, b, m, n) in self._spread.made_seq)
+        if measured := assessment.measured:
+            rows = np.flatnonzero(measured.surprise > _SURPRISING)
+            rows = rows[np.argsort(-measured.surprise[rows])]
+            for a, b, m, n in measured.pairs.abmn[rows].tolist():
+                yield Measure((m, n, a, b), second_opinion=True)
+
+    def _can_repeat(self, abmn: Quadrupole, seq: int) -> bool:
+        spread, (a, b, m, n) = self._spread, abmn
+        return (
+            all(e == REMOTE or e in spread.positions for e in abmn)
+            and spread.skipped.isdisjoint(abmn)
+            and (abmn.count(REMOTE) <= len(spread.remotes) or not spread.switched)
+            and spread.tries[abmn] < _MOST_TRIES
+            and max(spread.made_seq.get(way, 0) for way in (abmn, (m, n, a, b))) <= seq
+        )
+
+
+def _blamed(assessment: Assessment) -> dict[int, str]:
+    findings = reversed(assessment.findings)
+    return {f.electrode: f.message for f in findings if f.electrode and f.severity is Severity.REDO}
+
+
+def _ask(faults: dict[int, str]) -> Ask:
+    """One cause at a time, since the crew may mend one and give up on another."""
+    message = faults[min(faults)]
+    return Ask(tuple(sorted(e for e in faults if faults[e] == message)), message)

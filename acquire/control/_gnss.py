@@ -1,0 +1,74 @@
+"""A GNSS receiver: the time, for a machine that has none, and the stations that the crew marks."""
+
+from __future__ import annotations
+
+import time
+from contextlib import aclosing
+from dataclasses import asdict
+from datetime import UTC, datetime
+from typing import Literal
+
+from acquire._board import Board
+from acquire._errors import RefusedError
+from acquire._journal import Json
+from acquire._scribe import Scribe
+from acquire.control._control import Control
+from drivers.instruments._interfaces import Fix, Receiver
+from qc._findings import Severity
+
+StationKind = Literal["receiver", "electrode", "shot"]
+_WRONG_CLOCK_S = 2.0
+
+
+class GnssControl(Control):
+    role = "gnss"
+    loss = Severity.WATCH
+
+    def __init__(self, receiver: Receiver, antenna_m: float, board: Board, scribe: Scribe) -> None:
+        super().__init__(receiver, board, scribe)
+        self._receiver, self._antenna_m = receiver, antenna_m
+        self._fix: Fix | None = None
+        self._marked: Json | None = None
+
+    async def mark(self, kind: StationKind, name: str, author: str) -> None:
+        if self._fix is None:
+            raise RefusedError("The receiver has no position yet.")
+        body = {"kind": kind, "name": name, "author": author, "antenna_m": self._antenna_m}
+        self._marked = (await self._scribe.add("station", body | asdict(self._fix))).body
+        self._show()
+
+    async def _recover(self) -> None:
+        marks = [event.body for event in await self._scribe.events() if event.kind == "station"]
+        self._marked = marks[-1] if marks else None
+
+    def _lost(self) -> None:
+        self._fix = None
+
+    async def _work(self) -> None:
+        async with aclosing(self._receiver.fixes()) as fixes:
+            async for fix in fixes:
+                self._fix = fix
+                if fix is not None and fix.utc:
+                    self._set_clock(datetime.fromisoformat(fix.utc).replace(tzinfo=UTC))
+                self._show()
+
+    def _set_clock(self, now: datetime) -> None:
+        """Only ours: setting the machine's would need rights that a daemon should not have."""
+        error_s = time.time() - now.timestamp()
+        if abs(error_s - self._scribe.store.clock_error_s) > _WRONG_CLOCK_S:
+            self._scribe.store.clock_error_s = error_s
+
+    def _status(self) -> Json:
+        message = "No position yet." if self._identity else "Looking for the receiver."
+        if fix := self._fix:
+            message = f"{fix.quality}, {_accuracy(asdict(fix))}."
+        last = self._marked
+        news = last and f"Marked {last['kind']} {last['name']}, {_accuracy(last)}."
+        marked = last and {key: last[key] for key in ("kind", "name")}
+        return {"message": message, "fixed": bool(fix), "news": news or "", "marked": marked}
+
+
+def _accuracy(fix: Json) -> str:
+    """To one figure, so that the page does not flicker with every fix."""
+    metres = float(f"{fix['horizontal_m']:.1g}")
+    return f"to {metres:g} m" if fix["measured"] else f"to perhaps {metres:g} m"

@@ -1,0 +1,227 @@
+"""The closed loop. Current flows only after a person's command, and any trouble withdraws that."""
+
+from __future__ import annotations
+
+import asyncio
+import math
+import secrets
+import time
+from collections import deque
+from collections.abc import Coroutine
+from dataclasses import asdict
+from statistics import fmean
+from typing import Literal, TypeVar
+
+from acquire._board import Board
+from acquire._errors import RefusedError
+from acquire._journal import Json
+from acquire._rig_settings import Mistake, Rig
+from acquire._scribe import Scribe
+from acquire.control._agenda import Agenda, Ask, Conclude, Contact, Measure, Retest
+from acquire.control._control import Control, ended
+from acquire.control._layout import new_spread, roll_of, take_outs, where_to_put
+from acquire.pipeline._spreads import Spread, Spreads, stored_reading
+from drivers.instruments._interfaces import InstrumentError, Meter
+from qc._findings import counted
+
+Action = Literal["start", "roll", "resume", "placed", "mended", "skip", "accept", "pause", "stop"]
+_T = TypeVar("_T")
+_GLANCE_S = 0.02
+
+
+class _HaltedError(Exception):
+    pass
+
+
+class MeterControl(Control):
+    role = "meter"
+
+    def __init__(self, meter: Meter, rig: Rig, board: Board, scribe: Scribe) -> None:
+        super().__init__(meter, board, scribe)
+        self._meter, self._rig = meter, rig
+        self._spreads = Spreads()
+        self._agenda: Agenda | None = None
+        self._halted = asyncio.Event()  # clear only between a person's command and the next hold
+        self._halted.set()
+        self._busy = False
+        self._asked: Ask | Measure | None = None
+        self._placed: Measure | None = None
+        self._doing = ""
+        self._turn = secrets.token_hex(4)
+        self._commands = asyncio.Lock()
+        self._took_s: deque[float] = deque(maxlen=30)
+
+    async def command(self, action: Action, turn: str, author: str) -> None:
+        """All but a halt name the `turn` that they answer, so a late or double tap does nothing."""
+        if action in ("pause", "stop"):
+            self._halt()
+            async with self._commands:
+                if (spread := self._spreads.latest) and not spread.ending:
+                    await self._note("meter", {"action": action, "author": author})
+            return self._show()
+        async with self._commands:
+            if turn != self._turn or action not in self._actions():
+                raise RefusedError("The meter has moved on since. Look at the page again.")
+            asked = self._asked
+            if action in ("start", "roll"):
+                await self._begin(roll_of(self._rig) if action == "roll" else 0, author)
+            else:
+                about = {"electrodes": asked.electrodes} if isinstance(asked, Ask) else {}
+                await self._note("meter", {"action": action, "author": author} | about)
+            if turn == self._turn:  # nothing has halted it meanwhile
+                self._placed = asked if isinstance(asked, Measure) else None
+                self._asked, self._turn, self._doing = None, secrets.token_hex(4), "Starting."
+                self._halted.clear()
+                self._wake.set()
+            return self._show()
+
+    async def _begin(self, rolled: int, author: str) -> None:
+        settings = self._rig, self._spreads.latest, rolled, self._meter.switched
+        try:
+            body = await asyncio.to_thread(new_spread, *settings)
+        except Mistake as error:
+            raise RefusedError(f"There is a mistake at {error.key}: {error}.") from error
+        await self._note("spread", body | {"author": author, "meter": self._about_meter()})
+        self._take_up_spread()
+
+    def _about_meter(self) -> Json:
+        return {"identity": self._identity} | (asdict(m.drive()) if (m := self._rig.meter) else {})
+
+    async def _note(self, kind: str, body: Json) -> None:
+        self._spreads.apply(await self._scribe.add(kind, body))
+
+    async def _keep(self, kind: str, body: Json) -> None:
+        self._spreads.apply(await self._scribe.keep(kind, body, on_failure=self._halt))
+
+    async def _recover(self) -> None:
+        for event in await self._scribe.events():
+            self._spreads.apply(event)
+        self._take_up_spread()
+
+    def _take_up_spread(self) -> None:
+        self._agenda = Agenda(spread) if (spread := self._spreads.latest) else None
+
+    def _halt(self, asking: Ask | Measure | None = None) -> None:
+        self._asked, self._placed, self._turn = asking, None, secrets.token_hex(4)
+        self._halted.set()
+        self._show()
+
+    def _lost(self) -> None:
+        self._halt()
+
+    async def _work(self) -> None:
+        line, there = self._rig.electrodes, self._meter.take_outs
+        if self._meter.switched and there and (wanted := max(line.count, *line.remotes, 0)) > there:
+            raise InstrumentError(f"It has {there} take-outs, and the survey file uses {wanted}.")
+        self._busy = False
+        self._show()
+        while True:
+            spread = self._spreads.latest
+            if self._halted.is_set() or spread is None or self._agenda is None:
+                await self._rest()
+                continue
+            self._busy = True
+            try:
+                await self._step(spread, self._agenda)
+            except _HaltedError:
+                return  # a reply may still be on its way, so start afresh
+            self._busy = False
+            if self._halted.is_set():
+                self._show()
+
+    async def _step(self, spread: Spread, agenda: Agenda) -> None:
+        state = self._board.state
+        match step := self._placed or agenda.next(state.resistivity, state.seq, state.limits):
+            case Contact():
+                self._say("Testing contacts.")
+                await self._test(spread, step)
+            case Measure() if spread.switched or step is self._placed:
+                self._placed = None
+                self._say("Measuring." if step.step is not None else "Repeating what is doubtful.")
+                await self._measure(spread, step)
+            case Measure() | Ask():
+                self._halt(step)
+            case Retest():
+                await self._keep("meter", {"action": "retest", "electrodes": step.electrodes})
+            case Conclude(ready=True):
+                self._halt()
+                await self._keep("meter", {"action": "finish"})
+            case Conclude():
+                self._say("Checking the last readings.")
+                await asyncio.sleep(_GLANCE_S)
+
+    async def _test(self, spread: Spread, step: Contact) -> None:
+        ends = step.electrode - spread.first + 1, step.remote or step.other - spread.first + 1
+        test = await self._unless_halted(self._meter.test_contact(*ends))
+        failed = test.failed or test.ohm == math.inf
+        body: Json = {"electrode": step.electrode, "other": step.other, "failed": failed}
+        body |= {"ohm": test.ohm} if math.isfinite(test.ohm) else {}
+        await self._keep("contact", body | ({"remote": step.remote} if step.remote else {}))
+
+    async def _measure(self, spread: Spread, step: Measure) -> None:
+        start_s = time.monotonic()
+        reading = await self._unless_halted(self._meter.measure(take_outs(spread, step.abmn)))
+        await self._keep("reading", asdict(step) | stored_reading(reading))
+        self._took_s.append(time.monotonic() - start_s)
+
+    async def _unless_halted(self, injection: Coroutine[None, None, _T]) -> _T:
+        task, halt = asyncio.create_task(injection), asyncio.create_task(self._halted.wait())
+        try:
+            await asyncio.wait([task, halt], return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            halt.cancel()
+            await ended(task)
+        if task.cancelled():
+            raise _HaltedError
+        return task.result()
+
+    def _say(self, doing: str) -> None:
+        self._doing = doing
+        self._show()
+
+    def _actions(self) -> list[Action]:
+        spread = self._spreads.latest
+        if not self._halted.is_set():
+            return ["pause", "stop"]
+        if self._busy or not self._identity:
+            return []
+        if spread is None:
+            return ["start"]
+        if spread.ending:
+            return ["roll", "resume", "start"]
+        if isinstance(self._asked, Ask):
+            return ["mended", "skip", "accept", "stop"]
+        return ["placed" if self._asked else "resume", "stop"]
+
+    def _phase(self) -> tuple[str, str]:
+        spread = self._spreads.latest
+        if not self._halted.is_set():
+            return "live", self._doing
+        if self._problem and self._busy:
+            return "unknown", "It was lost while measuring. Switch it off before touching a stake."
+        if self._busy:
+            return "live", "Turning the current off."
+        if not self._identity:
+            return "away", "Looking for the meter."
+        if spread is None:
+            return "ready", f"Ready, with {counted(self._rig.electrodes.count, 'electrode')}."
+        if isinstance(self._asked, Measure):
+            return "asking", where_to_put(spread, self._asked.abmn)
+        if self._asked:
+            return "asking", self._asked.message
+        if spread.ending:
+            return "ended", f"Spread {spread.number} has ended."
+        return "paused", f"Spread {spread.number} is paused."
+
+    def _status(self) -> Json:
+        phase, message = self._phase()
+        status: Json = {"phase": phase, "message": message, "roll": roll_of(self._rig)}
+        status |= {"actions": self._actions(), "turn": self._turn}
+        status["electrodes"] = self._asked.electrodes if isinstance(self._asked, Ask) else ()
+        if spread := self._spreads.latest:
+            left = spread.progress().unmade
+            each_s = fmean(self._took_s) if self._took_s else self._meter.reading_s
+            status |= {"planned": spread.planned, "done": spread.planned - len(spread.waiting)}
+            status |= {"repeats": spread.extra, "budget": spread.budget}
+            status["remaining_s"] = round(left * each_s) if spread.switched else None
+        return status

@@ -1,0 +1,168 @@
+"""What a driven meter has done, and has still to do, as the journal tells it."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import asdict, dataclass, fields, replace
+
+from acquire._journal import Event, Json
+from drivers.formats.meters._file import MeterFile
+from drivers.instruments._interfaces import Quadrupole, Reading
+from qc.resistivity._readings import ContactTest, Readings
+
+_DEFAULTS = asdict(Reading()) | {"second_opinion": False}
+_COLUMNS = _DEFAULTS.keys() & {field.name for field in fields(Readings)}
+
+
+@dataclass(frozen=True)
+class Progress:
+    name: str
+    number: int
+    made: int
+    unmade: int
+    ending: str
+
+
+def stored_reading(reading: Reading) -> Json:
+    """Without what is missing or infinite, for which JSON has no numbers."""
+    return {key: value for key, value in asdict(reading).items() if math.isfinite(value)}
+
+
+class Spread:
+    """One placing of the cable. Electrodes have the survey's numbers, and 0 is a remote."""
+
+    def __init__(self, event: Event) -> None:
+        body = event.body
+        self.number: int = body["number"]
+        self.name = f"spread-{self.number}"
+        self.seq = self.tested_seq = event.seq  # of the latest change; of that to the stakes
+        self.first: int = body["first"]
+        self.positions = {e: tuple(p) for e, p in enumerate(body["positions"], self.first)}
+        self.remotes: list[int] = body["remotes"]  # their take-outs
+        self.switched: bool = body["switched"]
+        self.planned = len(body["plan"])
+        self.waiting: dict[int, Quadrupole] = {i: tuple(q) for i, q in enumerate(body["plan"])}
+        self.void: dict[Quadrupole, None] = {}  # to make again, since their electrode was mended
+        self.budget: int = body["budget"]
+        self.extra = 0
+        self.tries: Counter[Quadrupole] = Counter()
+        self.made_seq: dict[Quadrupole, int] = {}
+        self.untested = set(self.positions) if self.switched else set()
+        self.remote_failed: dict[int, bool] = {}
+        self.contacts: list[ContactTest] = []
+        self.skipped: set[int] = set()
+        self.accepted: set[int] = set()  # the crew will have them measured as they are
+        self.ending = ""
+        self._allowance = self.budget
+        self._rows: list[Json] = []
+        self._void_rows: set[int] = set()
+        self._file: MeterFile | None = None
+
+    def apply(self, event: Event) -> None:
+        body, self.seq = event.body, event.seq
+        if event.kind == "reading":
+            self._add_reading(body)
+        elif event.kind == "contact":
+            self._add_contact(body)
+        elif body["action"] in ("mended", "skip", "accept"):
+            self._answer(body["action"], set(body["electrodes"]))
+        elif body["action"] == "retest":
+            self._doubt_contacts(set(body["electrodes"]))
+        elif body["action"] in ("stop", "finish"):
+            self.ending = body["action"]
+        elif body["action"] == "resume" and self.ending:
+            self.budget = max(self.budget, self.extra + max(self._allowance, 1))
+            self.tries.clear()
+            self.ending = ""
+
+    def progress(self) -> Progress:
+        unmade = len(self.waiting) + len(self.void)
+        return Progress(self.name, self.number, len(self._rows), unmade, self.ending)
+
+    def file(self) -> MeterFile:
+        """The same object until something in it changes."""
+        if self._file is None:
+            columns = {key: [r.get(key, _DEFAULTS[key]) for r in self._rows] for key in _COLUMNS}
+            self._file = MeterFile(
+                "driven meter",
+                Readings.of([row["abmn"] for row in self._rows], **columns),
+                self.positions,
+                contacts=tuple(self.contacts),
+                switched_off=frozenset(self.skipped),
+                void=tuple(sorted(self._void_rows)),
+            )
+        return self._file
+
+    def _add_reading(self, body: Json) -> None:
+        abmn: Quadrupole = tuple(body["abmn"])
+        if self.waiting.pop(body["step"], None) is None:
+            self.extra += 1
+            self.tries[abmn] += abmn not in self.void
+        self.void.pop(abmn, None)
+        self.made_seq[abmn] = self.seq
+        self._rows.append(body)
+        self._file = None
+
+    def _add_contact(self, body: Json) -> None:
+        self.tested_seq = self.seq
+        if "remote" in body:
+            self.remote_failed[body["remote"]] = body["failed"]
+            return
+        ohm = body.get("ohm", math.inf if body["failed"] else math.nan)
+        self.contacts.append(ContactTest(body["electrode"], ohm, body["other"], body["failed"]))
+        self.untested.discard(body["electrode"])
+        self._file = None
+
+    def _answer(self, action: str, electrodes: set[int]) -> None:
+        self.tested_seq, self.ending, self._file = self.seq, "", None
+        if action == "accept":
+            self.accepted |= electrodes
+            return
+        if 0 in electrodes:
+            self.remote_failed.clear()
+        for index, row in enumerate(self._rows):
+            if electrodes.intersection(row["abmn"]):
+                self._void_rows.add(index)
+                self.void[tuple(row["abmn"])] = None
+        self._doubt_contacts(electrodes)
+        if action == "skip":
+            self.skipped |= electrodes
+            self.untested -= electrodes
+            self.contacts = [t for t in self.contacts if not electrodes & {t.electrode, t.other}]
+        self.waiting = {i: q for i, q in self.waiting.items() if self.skipped.isdisjoint(q)}
+        self.void = {q: None for q in self.void if self.skipped.isdisjoint(q)}
+
+    def _doubt_contacts(self, electrodes: set[int]) -> None:
+        """Each is tested with the next, so the one before it is due as well."""
+        ring, self.tested_seq = self.in_use(), self.seq
+        before = dict(zip(ring, ring[-1:] + ring[:-1], strict=True))
+        self.untested |= {each for e in electrodes & set(ring) for each in (e, before[e])}
+
+    def in_use(self) -> list[int]:
+        return [electrode for electrode in self.positions if electrode not in self.skipped]
+
+
+class Spreads:
+    def __init__(self) -> None:
+        self._all: list[Spread] = []
+
+    @property
+    def latest(self) -> Spread | None:
+        return self._all[-1] if self._all else None
+
+    def apply(self, event: Event) -> None:
+        if event.kind == "spread":
+            self._all.append(Spread(event))
+        elif event.kind in ("reading", "contact", "meter") and self._all:
+            self._all[-1].apply(event)
+
+    def files(self) -> list[tuple[str, MeterFile]]:
+        """An electrode that one spread skipped still counts in those that used it."""
+        used = {electrode for spread in self._all for electrode in spread.in_use()}
+        files = [(spread.name, spread.file()) for spread in self._all]
+        return [
+            (name, replace(f, switched_off=f.switched_off - used) if f.switched_off & used else f)
+            for name, f in files
+            if len(f.readings) or f.contacts
+        ]

@@ -1,0 +1,1 @@
+"""The routes, by subject. Each checks what it is given, and hands over."""

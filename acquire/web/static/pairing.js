@@ -1,0 +1,76 @@
+// Pairing this tablet, changing things once it is paired, and the list of the others.
+import { explained, getJson, request } from "./api.js";
+import { ask, button, byId, element, tell, write } from "./dom.js";
+
+let scanned = new URLSearchParams(location.hash.slice(1)).get("pair");
+let known = { name: null };
+
+// Resolves to the daemon's answer, or to null once the crew has been told why there is none.
+export async function change(method, path, body) {
+  tell("");
+  try {
+    if (!known.name && !(await pair())) return null;
+    return await request(method, path, body);
+  } catch (error) {
+    if (error.status === 401) show({ name: null });
+    tell(explained(error));
+    return null;
+  }
+}
+
+async function pair() {
+  await refresh();
+  if (known.name) return true;
+  // Only the host itself is told the code unasked.
+  const answer = known.code
+    ? { code: known.code, name: "Host" }
+    : await ask("pair", { code: scanned ?? "", name: localStorage.name ?? "" });
+  if (!answer) return false;
+  scanned = null;
+  localStorage.name = answer.name;
+  localStorage.token = (await request("POST", "api/pair", answer)).token;
+  await refresh();
+  return true;
+}
+
+const refresh = async () => show(await getJson("api/pairing"));
+
+function show(pairing) {
+  known = pairing;
+  const { name, code, closed, qr = [], addresses = [], tablets = [] } = pairing;
+  write("paired-as", name ? `Paired as ${name}.` : "This tablet can only look.");
+  byId("pair-now").hidden = Boolean(name);
+  byId("inviting").hidden = !addresses.length;
+  write("code", closed ? "Too many wrong guesses" : (code?.replace(/^.../, "$& ") ?? ""));
+  byId("qr").replaceChildren(
+    ...qr.map((src, index) =>
+      element(
+        "figure",
+        {},
+        element("img", { src, alt: "QR code that pairs a tablet" }),
+        element("figcaption", {}, addresses[index]),
+      ),
+    ),
+  );
+  byId("tablets").replaceChildren(
+    ...tablets.map(({ id, name }) =>
+      element(
+        "li",
+        {},
+        element("span", {}, name),
+        button("Revoke", () => change("DELETE", `api/pairing/tablets/${id}`).then(refresh)),
+      ),
+    ),
+  );
+}
+
+export const showPairing = () => refresh().catch(console.warn);
+
+export function startPairing() {
+  const pairNow = () => pair().catch((error) => tell(explained(error)));
+  byId("pair-now").onclick = pairNow;
+  byId("new-code").onclick = () => change("POST", "api/pairing/code").then(refresh);
+  if (!scanned) return showPairing();
+  history.replaceState(null, "", location.pathname);
+  return pairNow();
+}
