@@ -86,6 +86,12 @@ def test_a_switch_that_stays_at_the_other_level_is_learned_again():
     assert is_only(played(words.tobytes()), *(record_at(words, k) for k in (400, 1000, 12000)))
 
 
+def test_a_switch_that_never_rests_is_named():
+    words = scans([(first, first + 20) for first in range(0, 22000, 40)], 22000)
+    gathers, cause = played(words.tobytes())
+    assert (gathers, cause) == ([], "The hammer switch keeps opening and closing: check its lead.")
+
+
 def test_whatever_the_digital_words_first_byte_holds_is_no_alarm():
     words = scans()
     words[:, 8] |= np.arange(1000, dtype="<i2") // 7 % 256

@@ -2,9 +2,14 @@ import numpy as np
 import pytest
 
 from drivers.formats import read_seg2
+from qc.seismic import pick_first_breaks
+from qc.seismic._shot import Shot, Traces
 from simulators.seismic._crew import Crew
 from simulators.seismic._ground import LayeredGround
+from simulators.seismic._layers import IrregularGround
+from simulators.seismic._line import Line
 from simulators.seismic._recorder import Mishaps, Recorder
+from tests.seismic import assess, at, found, line
 
 
 def test_first_arrivals_follow_the_intercept_time_formula():
@@ -29,3 +34,107 @@ def test_the_crew_repeats_a_shot_once_when_told():
     name, _ = crew.shoot()
     places = [read_seg2(crew.shoot(repeat=[name])[1]).source[0] for _ in range(2)]
     assert places == [8, 16]
+
+
+@pytest.mark.parametrize("source_m", [0.0, 60.0])
+def test_a_dipping_refractor_follows_its_closed_form_both_ways(source_m):
+    dip, critical, receivers = np.radians(8), np.arcsin(500 / 2000), line(31)
+    ground = IrregularGround((500, 2000), (lambda x: 3 + x * np.tan(dip),))
+    direct_s, head_s = ground.wave_times_s(at(source_m), receivers)
+    along_m = receivers[:, 0] - source_m
+    square_m = (3 + source_m * np.tan(dip)) * np.cos(dip)  # the depth, square to the refractor
+    slope = np.sin(critical + np.sign(along_m) * dip)
+    expected_s = (np.abs(along_m) * slope + 2 * square_m * np.cos(critical)) / 500
+    far = np.abs(along_m) > 7
+    assert direct_s == pytest.approx(np.abs(along_m) / 500)
+    assert head_s[far] == pytest.approx(expected_s[far], abs=2e-5)
+    assert head_s[along_m == 0] == np.inf
+
+
+def test_level_layers_give_every_wave_of_the_flat_formula():
+    ground = IrregularGround(depths_m=(lambda x: 2, lambda x: 8))
+    flat_s = LayeredGround().wave_times_s(line(48)[:, 0])
+    assert ground.wave_times_s(at(0), line(48)) == pytest.approx(flat_s, abs=3e-5)
+
+
+def test_a_wave_goes_round_a_valley_and_through_a_hill():
+    ground = IrregularGround((500,), ())
+    for height_m, path_m in ((-15, 50), (15, 40)):
+        receivers = np.array([[20.0, 0, height_m], [40, 0, 0]])
+        assert ground.wave_times_s(at(0), receivers)[0] == pytest.approx([25 / 500, path_m / 500])
+
+
+def test_irregular_layers_agree_with_pygimli():
+    pg = pytest.importorskip("pygimli")
+    from pygimli.physics import traveltime
+
+    ground, x_m, receivers = IrregularGround(), np.arange(-4.0, 65), line(16, 4.0)
+    soil_m, rock_m = (depth(x_m) for depth in ground.depths_m)
+    mesh = pg.createGrid(x_m, np.arange(-5.0, 1))  # rows of cells, bent to follow the layers
+    levels_m = np.array([0 * x_m, soil_m, (2 * soil_m + rock_m) / 3, (soil_m + 2 * rock_m) / 3])
+    levels_m = np.vstack([levels_m, rock_m, 0 * x_m + 13])
+    slowness = [1 / (450, 1300, 1300, 1300, 2600)[int(-cell.center()[1])] for cell in mesh.cells()]
+    for node in mesh.nodes():
+        node.setPos([node.x(), -levels_m[round(-node.y()), round(node.x() - x_m[0])]])
+    mesh.geometryChanged()
+    scheme = traveltime.createRAData(receivers[:, 0], shotDistance=100)
+    theirs = traveltime.simulate(mesh=mesh, scheme=scheme, slowness=slowness, secNodes=7)
+    ours_s = ground.wave_times_s(at(0), receivers[1:]).min(axis=0)
+    flat_s = LayeredGround().wave_times_s(receivers[1:, 0]).min(axis=0)
+    assert ours_s == pytest.approx(np.array(theirs["t"]), abs=1e-4)
+    assert np.abs(ours_s - flat_s).max() > 1e-3
+
+
+def shot(spread, number, x_m, words=""):
+    gather, source = spread.blow(x_m, Mishaps.parse(words.split())), spread.point(x_m)
+    picks = pick_first_breaks(gather, spread.receivers, source)
+    traces = Traces(picks, lambda: gather, gather.end_s, 1, gather.start_s)
+    columns = source, spread.receivers, picks.time_s, picks.sigma_s
+    return Shot(f"{number}.dat", str(number), *columns, traces)
+
+
+@pytest.fixture(scope="module")
+def sound_shots():
+    spread = Line(line(24))
+    return [shot(spread, number, x_m) for number, x_m in enumerate((0, 46, 24, 34), 1)]
+
+
+@pytest.mark.parametrize(
+    ("words", "kind", "channel", "value"),
+    [
+        ("", None, None, None),
+        ("trigger=12", "trigger-error", None, 0.012),
+        ("trigger=-4", "trigger-error", None, -0.004),
+        ("astray=4", "wrong-position", None, 4),
+        ("dead=13", "dead-channel", 13, None),
+        ("noisy=18", "noisy-channel", 18, None),
+        ("hum=18", "noisy-channel", 18, None),
+        ("reversed=15", "reversed-polarity", 15, None),
+        ("clipping", "clipping", None, None),
+        ("weak", "low-snr", None, None),
+        ("no-blow", "low-snr", None, None),
+        ("cable-reversed", "cable-reversed", None, None),
+        ("cables-swapped", "cable-reversed", None, None),
+        ("short=25", "short-record", None, None),
+    ],
+)
+def test_the_checks_name_each_mishap_and_nothing_else(sound_shots, words, kind, channel, value):
+    """A geophone or a cable stays wrong, and one record alone is not held against it."""
+    spread, places_m = Line(line(24), seed=1), (10, 4, 14) if channel or "cable" in words else (10,)
+    spoiled = [shot(spread, number, x_m, words) for number, x_m in enumerate(places_m, 5)]
+    findings = found(assess([*sound_shots, *spoiled]))
+    assert {(f.kind, f.channel) for f in findings} == ({(kind, channel)} if kind else set())
+    assert value is None or findings[0].value == pytest.approx(value, rel=0.15)
+
+
+def test_mishaps_add_up():
+    mishaps = Mishaps.parse(["dead=3", "trigger=-2.5", "dead=4,7", "cable-reversed"])
+    assert mishaps == Mishaps(-0.0025, (3, 4, 7), cable_reversed=True)
+    with pytest.raises(ValueError, match="no channel 7: the line has 1 to 6"):
+        Line(line(6)).blow(0, mishaps)
+
+
+@pytest.mark.parametrize("word", ["", "dead", "dead=x", "weak=2", "trigger=nan", "short=0", "oops"])
+def test_a_word_that_is_no_mishap_gets_the_choices(word):
+    with pytest.raises(ValueError, match="Choose from: trigger=MS, astray=METRES"):
+        Mishaps.parse([word])

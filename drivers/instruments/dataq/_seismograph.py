@@ -49,15 +49,15 @@ class DataqSeismograph:
         await _twice(self._identify)
 
     async def close(self) -> None:
-        try:
-            await self._say_stop()
-        finally:
-            link, self._open_link = self._open_link, None
-            if link is not None:
+        link, self._open_link = self._open_link, None
+        if link is not None:
+            try:
+                await _say_stop(link)
+            finally:
                 await link.close()
 
     async def blows(self) -> AsyncGenerator[Gather | Missed | None]:
-        false_starts = 0
+        link, false_starts = self._link, 0
         try:
             stream = await self._start()
             while True:
@@ -77,7 +77,7 @@ class DataqSeismograph:
                     stream = await self._start()
                     yield Missed(str(broken))
         finally:
-            await self._say_stop()
+            await _say_stop(link)  # its own: there may be a newer one by now
 
     @property
     def _link(self) -> Link:
@@ -157,9 +157,10 @@ class DataqSeismograph:
         await asyncio.sleep(_QUIET_S)
         self._link.discard()
 
-    async def _say_stop(self) -> None:
-        with contextlib.suppress(InstrumentError):
-            await self._link.write(_codec.encode("stop"))
+
+async def _say_stop(link: Link) -> None:
+    with contextlib.suppress(InstrumentError):
+        await link.write(_codec.encode("stop"))
 
 
 async def _twice(talk: Callable[[], Awaitable[_T]]) -> _T:

@@ -62,6 +62,8 @@ class Stream:
         blows = self._trigger.blows_in((inputs & self._switch) > 0)
         self._waiting.extend(scan - self._before for scan in blows)
         self._seen += len(scans)
+        if self._trigger.restless:
+            raise BrokenStreamError("The hammer switch keeps opening and closing: check its lead.")
         while self._examined + self._block <= self._seen:
             self._examine(self._scans(self._examined, self._examined + self._block))
             self._examined += self._block

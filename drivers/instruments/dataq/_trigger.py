@@ -9,6 +9,7 @@ from qc._arrays import Flags
 
 _SETTLED_S = 0.1
 _STUCK_S = 5.0
+_RESTLESS_S = 10.0
 
 
 class Trigger:
@@ -22,6 +23,7 @@ class Trigger:
         self._before = recording.scans_in(recording.pre_trigger_s)
         self._after = recording.scans_in(recording.length_s) - self._before
         self._settled, self._stuck = recording.scans_in(_SETTLED_S), recording.scans_in(_STUCK_S)
+        self._restless = recording.scans_in(_RESTLESS_S)
         self._seen = 0
         self._level: bool | None = None
         self._since = 0  # the latest edge
@@ -32,6 +34,11 @@ class Trigger:
     @property
     def ready(self) -> bool:
         return self._is_ready(self._seen)
+
+    @property
+    def restless(self) -> bool:
+        """It still moves long after the last record, and would never be ready."""
+        return self._since > self._recording_until + self._restless
 
     def blows_in(self, levels: Flags) -> list[int]:
         """The scans at which records are triggered, among these next ones."""
