@@ -223,8 +223,9 @@ def test_an_old_reply_is_never_taken_from_a_box_that_runs_behind():
                 assert asked == number
                 answers += 1
                 continue
-            await box.close()
-            await box.open()
+            if number % 2:
+                await box.close()
+                await box.open()
         return answers
 
     assert sum(run(session(seed)) for seed in range(5)) > 100

@@ -99,6 +99,34 @@ def test_an_old_value_is_never_taken_from_a_meter_that_runs_behind():
     assert sum(run(session(seed)) for seed in range(10)) > 50
 
 
+@pytest.mark.parametrize("lag", range(1, 14))
+def test_an_old_value_that_comes_just_as_a_new_one_is_due_is_not_taken(lag):
+    rig, held = Lippmann(HalfSpace(creep=0.1), echoes=False), []
+    receive = rig.device.receive
+
+    def behind(data, now_s):
+        """It keeps `lag` replies back, until it has given a value for a value."""
+        nonlocal lag
+        if not (reply := receive(data, now_s)):
+            return b""
+        held.append(reply)
+        if len(held) > lag and b" " in held[0] and b" " in reply:
+            lag = 0
+        return b"".join(held.pop(0) for _ in held[lag:])
+
+    async def session():
+        nonlocal lag
+        rig.device.receive, readings = behind, []
+        for attempt in range(12):
+            lag *= attempt < 10
+            with contextlib.suppress(InstrumentError):
+                await rig.meter.connect()
+                readings.append(await rig.measure(WENNER))
+        return readings
+
+    assert {reading.scatter for reading in run(session())} == {0}
+
+
 async def test_a_reading_over_a_real_port():
     device = LippmannSimulator(HalfSpace())
     device.abmn = (1, 7, 3, 5)

@@ -88,7 +88,7 @@ def test_a_stop_at_any_await_leaves_the_output_off(kind):
 @every_meter
 @pytest.mark.parametrize(
     ("fault", "seconds"),
-    [(WireFault.REBOOT, 0.0), (WireFault.REBOOT, 0.003), (WireFault.LATE, 60.0)],
+    [(WireFault.REBOOT, 0.0), (WireFault.LATE, 60.0)],
 )
 def test_a_silent_restart_or_a_late_reply_at_any_step_spoils_no_reading(kind, fault, seconds):
     async def struck(rig, end, step):

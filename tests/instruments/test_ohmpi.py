@@ -9,7 +9,7 @@ from drivers.instruments._interfaces import Drive, InstrumentError
 from drivers.instruments.ohmpi import _codec
 from drivers.instruments.ohmpi._meter import OhmPiMeter
 from simulators.instruments._cable import WireFault
-from tests.instruments.meter_rigs import DRIVE, WENNER, OhmPi
+from tests.instruments.meter_rigs import DRIVE, WENNER, WENNER_OHM, OhmPi
 from tests.instruments.virtual import MemoryBroker, now_s, run
 
 # From the forms in the OhmPi's software and a real unit's log. There is no capture of our own.
@@ -161,6 +161,18 @@ def test_a_stop_is_not_over_until_the_unit_has_ended_its_pulses():
         return now_s()
 
     assert run(session()) == pytest.approx(5 * 2 * 2.0 / 0.5, abs=1.5)
+
+
+def test_relays_left_closed_by_a_lost_command_are_opened_before_the_next_reading():
+    rig = OhmPi(version="2023")
+
+    async def session():
+        await rig.meter.connect()
+        await rig.measure(WENNER)
+        rig.unit.board.closed.add(WENNER)
+        return await rig.measure((5, 8, 6, 7))
+
+    assert run(session()).resistance_ohm == pytest.approx(WENNER_OHM, rel=0.001)
 
 
 def test_nothing_that_injects_is_sent_to_a_unit_that_has_not_just_answered():
