@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import asyncio
+from abc import ABC, abstractmethod
 from collections.abc import AsyncIterator
 from dataclasses import replace
+from pathlib import Path
 
-from acquire._journal import Json
+from acquire._journal import Event, Json
 from acquire.pipeline._state import State
 from qc._findings import Finding, by_urgency
 
 
-class Board:
+class Board(ABC):
     """`state` is always whole, and safe to read from anywhere. Change it from the loop only."""
 
-    def __init__(self) -> None:
-        self.state = self._analysed = State(loading=True)
+    def __init__(self, session: Path | None = None) -> None:
+        self.session = session
+        self.state = self.analysed = State(loading=True)
         self._troubles: dict[str, Finding] = {}
         self._instruments: Json = {}
         self._changed = asyncio.Event()
@@ -34,13 +37,21 @@ class Board:
             except TimeoutError:
                 yield None
 
+    @abstractmethod
+    async def events(self) -> list[Event]:
+        """Those that are known by now."""
+
+    @abstractmethod
+    async def run(self) -> None:
+        """Keep the state up to date, until cancelled."""
+
     def stop_followers(self) -> None:
         self._stopped = True
         self._changed.set()
 
     def show(self, analysed: State) -> None:
-        if analysed is not self._analysed:
-            self._analysed = analysed
+        if analysed is not self.analysed:
+            self.analysed = analysed
             self._publish()
 
     def trouble(self, about: str, finding: Finding | None) -> None:
@@ -54,8 +65,8 @@ class Board:
     def _publish(self) -> None:
         if self._stopped:
             return
-        findings = by_urgency([*self._troubles.values(), *self._analysed.findings])
-        self.state = replace(self._analysed, findings=findings, instruments=dict(self._instruments))
+        findings = by_urgency([*self._troubles.values(), *self.analysed.findings])
+        self.state = replace(self.analysed, findings=findings, instruments=dict(self._instruments))
         changed, self._changed = self._changed, asyncio.Event()
         changed.set()
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from acquire._board import Board
 from acquire._errors import UsageError
-from acquire._journal import Store
+from acquire._journal import Event, Journal, Store
 from acquire._rig_settings import Rig
 from acquire._scribe import RETRY_S, Scribe, not_saving
 from acquire._survey_file import Settings, read_survey_file
@@ -42,7 +42,7 @@ class Daemon(Board):
         survey_file: Path | None = None,
         rig: Rig | None = None,
     ) -> None:
-        super().__init__()
+        super().__init__(store.folder if isinstance(store, Journal) else None)
         self.scribe = Scribe(store, self)
         self.instruments = Instruments(rig, self, self.scribe)
         self._store, self._settings = store, settings
@@ -67,6 +67,9 @@ class Daemon(Board):
             self.stop_followers()
             await asyncio.to_thread(self._worker.shutdown, cancel_futures=True)
             await self.scribe.close()
+
+    async def events(self) -> list[Event]:
+        return await self.scribe.events()
 
     async def _follow_journal(self, day: Day) -> None:
         """Whatever was stored during one analysis goes into the next together."""

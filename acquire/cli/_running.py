@@ -19,7 +19,6 @@ from pathlib import Path
 import segno
 
 from acquire._board import Board
-from acquire._daemon import Daemon
 from acquire._errors import UsageError
 from acquire.web._app import create_app
 from acquire.web._pairings import Pairings
@@ -30,18 +29,18 @@ _ENDING = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
 
 
 def run(
-    daemon: Daemon,
+    board: Board,
     listener: socket.socket,
     *more: Coroutine[None, None, None],
     pairings_file: Path | None = None,
     browser: bool = False,
 ) -> None:
     pairings, (own, *for_tablets) = Pairings(pairings_file), addresses(listener)
-    server = Server(create_app(daemon, pairings, for_tablets), daemon)
+    server = Server(create_app(board, pairings, for_tablets), board)
 
     async def together() -> None:
         async with asyncio.TaskGroup() as group:
-            tasks = [group.create_task(job) for job in (daemon.run(), _echo(daemon), *more)]
+            tasks = [group.create_task(job) for job in (board.run(), _echo(board), *more)]
             group.create_task(server.serve([listener]))
             try:
                 await stopping.wait()

@@ -38,6 +38,7 @@ class State:
     spread: Progress | None = None
     limits: Limits = field(default_factory=Limits)
     instruments: Json = field(default_factory=dict)  # as they are now; never stored
+    replay: Json | None = None  # where a replay has got to; None on a live day
 
     def count(self, severity: Severity) -> int:
         """Causes: the findings on each electrode of one cable share their message."""
@@ -93,6 +94,7 @@ class State:
             "name": self.name,
             "seq": self.seq,
             "instruments": self.instruments,
+            "replay": self.replay,
         }
 
     def positions(self) -> str:

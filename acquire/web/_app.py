@@ -11,28 +11,34 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 
+from acquire._board import Board
 from acquire._daemon import Daemon
 from acquire._errors import RefusedError, UsageError
 from acquire.web._guard import Guard
 from acquire.web._pairings import Pairings
 from acquire.web.routes._instruments import instrument_routes
-from acquire.web.routes._looking import view_routes
 from acquire.web.routes._pairing import pairing_routes
+from acquire.web.routes._resistivity import resistivity_routes
+from acquire.web.routes._seismic import seismic_routes
+from acquire.web.routes._state import state_routes
 
 _STATIC = Path(__file__).with_name("static")
 
 
 def create_app(
-    daemon: Daemon, pairings: Pairings | None = None, for_tablets: Sequence[str] = ()
+    board: Board, pairings: Pairings | None = None, for_tablets: Sequence[str] = ()
 ) -> FastAPI:
     """`for_tablets` are the page's addresses on the network, if it is open to one."""
     # FastAPI's own documentation pages load their scripts from the internet.
     app = FastAPI(title="Spreadwatch", docs_url=None, redoc_url=None)
     app.state.pairings = pairings = pairings or Pairings()
     app.add_middleware(Guard, pairings=pairings, lan=bool(for_tablets))
-    app.include_router(view_routes(daemon))
+    app.include_router(state_routes(board))
+    app.include_router(seismic_routes(board))
+    app.include_router(resistivity_routes(board))
     app.include_router(pairing_routes(pairings, list(for_tablets)))
-    app.include_router(instrument_routes(daemon.instruments))
+    if isinstance(board, Daemon):
+        app.include_router(instrument_routes(board.instruments))
 
     @app.exception_handler(RefusedError)
     @app.exception_handler(UsageError)

@@ -46,3 +46,10 @@ export function ask(id, values = {}) {
       resolve(dialog.returnValue ? Object.fromEntries(new FormData(form)) : null);
   });
 }
+
+// A labelled list. `choices` maps values to their words.
+export function chooser(label, choices, onchange) {
+  const options = Object.entries(choices).map(([value, text]) => new Option(text, value));
+  const select = element("select", { onchange }, ...options);
+  return { select, label: element("label", {}, element("span", {}, label), select) };
+}

@@ -1,7 +1,7 @@
-// Plotly is large, so it loads only after the verdict has shown.
+// Plotly is large, so it loads only when a plot is first wanted.
 let plotly;
 
-export function loadPlotly() {
+function loadPlotly() {
   plotly ??= new Promise((onload, reject) => {
     const onerror = (error) => {
       plotly = undefined;
@@ -13,22 +13,33 @@ export function loadPlotly() {
   return plotly;
 }
 
+// One of the theme's: ink, paper, panel, faint, grid, redo, watch, good, plain or accent.
+export const colour = (name) =>
+  getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+
 export const axis = (text, more) => ({
   title: { text },
   fixedrange: true,
   automargin: true,
   zeroline: false,
+  gridcolor: colour("grid"),
   ...(more?.type === "log" ? { exponentformat: "power", dtick: 1 } : { tickformat: "~f" }),
   ...more,
 });
 
-export function draw(id, traces, axes) {
+// Plotly reads tags in its labels, and a file's name may hold some.
+export const asText = (text) => text.replace(/[<&%]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+
+export async function draw(plot, traces, more) {
+  await loadPlotly();
   const layout = {
     margin: { l: 50, r: 10, t: 10, b: 45 },
-    font: { size: 14, family: "system-ui, sans-serif", color: "#111" },
+    font: { size: 14, family: "system-ui, sans-serif", color: colour("ink") },
+    paper_bgcolor: colour("paper"),
+    plot_bgcolor: colour("paper"),
     showlegend: false,
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
-    ...axes,
+    ...more,
   };
-  return window.Plotly.react(id, traces, layout, { displayModeBar: false, responsive: true });
+  return window.Plotly.react(plot, traces, layout, { displayModeBar: false, responsive: true });
 }

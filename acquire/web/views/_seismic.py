@@ -10,16 +10,13 @@ import numpy as np
 from acquire._journal import Json
 from acquire.pipeline._records import Picked
 from acquire.pipeline._state import State, number
-from qc._arrays import Floats, distances
+from acquire.web.views._numbers import listed_numbers
+from qc._arrays import distances
 from qc.seismic._field import SliceKind, TravelTimeField
 from qc.seismic._shot import Shot
 
 _MOST_SAMPLES = 700
 _GRID = 70
-
-
-def listed_numbers(values: Floats, digits: int = 6) -> list[float | None]:
-    return [number(value, digits) for value in values.tolist()]
 
 
 def gather_view(record: Picked) -> Json:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from acquire._journal import Json
-from acquire.web._views import listed_numbers
+from acquire.web.views._numbers import listed_numbers
 from qc._arrays import Floats, Ints, distances
 from qc._findings import Finding, Severity
 from qc.resistivity._arrays import are_placed, centre, geometric_factor_m, points_of, pseudo_depth_m

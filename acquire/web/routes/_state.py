@@ -1,0 +1,43 @@
+"""The state of the day, once or as it changes."""
+
+from __future__ import annotations
+
+import asyncio
+import json
+from collections.abc import AsyncIterator
+from functools import lru_cache
+
+from fastapi import APIRouter, Response
+from fastapi.responses import StreamingResponse
+
+from acquire._board import Board
+from acquire.pipeline._state import State
+
+_HEARTBEAT_S = 5.0
+
+
+def state_routes(board: Board) -> APIRouter:
+    routes = APIRouter(prefix="/api", tags=["State"])
+
+    @lru_cache(maxsize=1)
+    def event_of(state: State) -> str:
+        return f"event: state\nid: {state.seq}\ndata: {json.dumps(state.summary)}\n\n"
+
+    async def events() -> AsyncIterator[str]:
+        yield "retry: 1000\n\n"
+        async for state in board.states(_HEARTBEAT_S):
+            yield "event: alive\ndata: {}\n\n" if state is None else event_of(state)
+
+    @routes.get("/state")
+    async def get_state() -> Response:
+        """Picks, findings and what to repeat: the object that `check --json` prints."""
+        state = board.state
+        text = await asyncio.to_thread(lambda: json.dumps(state.as_json()))
+        return Response(text, media_type="application/json")
+
+    @routes.get("/events")
+    async def get_events() -> StreamingResponse:
+        """Server-sent events. Each `state` is the whole state without its picks and readings."""
+        return StreamingResponse(events(), media_type="text/event-stream")
+
+    return routes

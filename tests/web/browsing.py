@@ -1,0 +1,21 @@
+"""What the browser tests share."""
+
+from importlib.resources import files
+
+SIZES = {"phone": {"width": 390, "height": 800}, "tablet": {"width": 1180, "height": 820}}
+QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
+_SMALL_TARGETS = """() => [...document.querySelectorAll("button, select, summary, a, input")]
+    .map((one) => (one.type === "checkbox" || one.type === "radio" ? one.closest("label") : one))
+    .filter((one) => one.checkVisibility() && !one.closest(".js-plotly-plot"))
+    .filter((one) => Math.min(one.offsetWidth, one.offsetHeight) < 48)
+    .map((one) => one.outerHTML.slice(0, 80))"""
+
+
+def assert_usable(page):
+    """Nothing serious by axe-core, no target under 48 px, and no sideways scrolling."""
+    page.evaluate(files("axe_playwright_python").joinpath("axe.min.js").read_text())
+    violations = page.evaluate("axe.run().then((result) => result.violations)")
+    grave = [v for v in violations if v["impact"] in ("serious", "critical")]
+    assert [(v["id"], v["nodes"][0]["html"]) for v in grave] == []
+    assert page.evaluate(_SMALL_TARGETS) == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
