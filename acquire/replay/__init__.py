@@ -1,0 +1,1 @@
+"""A recorded day played again, and training on it."""

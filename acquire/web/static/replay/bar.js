@@ -1,0 +1,4 @@
+// Where a replay has got to.
+export function mount(container) {
+  return () => (container.textContent = "Replay");
+}
