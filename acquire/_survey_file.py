@@ -63,6 +63,15 @@ class Settings(Strict):
         default_factory=lambda: ResistivitySettings.model_validate({})
     )
 
+    def without(self, channels: tuple[int, ...], electrodes: tuple[int, ...]) -> Settings:
+        seismic = {"unused_channels": self.seismic.unused_channels + channels}
+        resistivity = {"unused_electrodes": self.resistivity.unused_electrodes + electrodes}
+        return Settings(
+            name=self.name,
+            seismic=self.seismic.model_copy(update=seismic),
+            resistivity=self.resistivity.model_copy(update=resistivity),
+        )
+
 
 class SurveyFile(Settings, Rig):
     watch: Beside | None = None

@@ -16,6 +16,34 @@ class Severity(StrEnum):
 
 
 @dataclass(frozen=True)
+class Moved:
+    source: Position
+
+
+@dataclass(frozen=True)
+class Shifted:
+    early_s: float
+
+
+@dataclass(frozen=True)
+class Rewired:
+    files: tuple[str, ...]
+    first: int
+    last: int
+    swapped: bool
+
+
+@dataclass(frozen=True)
+class Swapped:
+    electrodes: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Turned:
+    take_outs: int
+
+
+@dataclass(frozen=True)
 class Finding:
     """One cause, with its evidence, its place, and what to do about it."""
 
@@ -30,6 +58,8 @@ class Finding:
     unit: str | None = None
     electrode: int | None = None
     standing: bool = False  # it held before this file too, so it is not the news about it
+    remedy: Moved | Shifted | Rewired | Swapped | Turned | None = None  # with no new measuring
+    dismissed: bool = False
 
 
 @dataclass(frozen=True)

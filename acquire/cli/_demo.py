@@ -9,7 +9,6 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 import numpy as np
-from simulators.instruments.keithley._rig import KeithleyRig
 
 from acquire._daemon import Daemon
 from acquire._errors import RefusedError
@@ -23,6 +22,7 @@ from acquire.web._server import listen
 from qc._findings import Severity
 from simulators.instruments._dataq import DataqSimulator
 from simulators.instruments._wire import Wire
+from simulators.instruments.keithley._rig import KeithleyRig
 from simulators.resistivity._faults import Faults
 from simulators.resistivity._site import Site
 from simulators.seismic._line import Line

@@ -2,22 +2,32 @@
 
 from __future__ import annotations
 
+import sys
 from contextlib import closing
-from html import escape
 from pathlib import Path
 
 from acquire._errors import UsageError
 from acquire._journal import Journal
 from acquire.pipeline._day import Day
+from acquire.report._logbook import Logbook
+from acquire.report._report import Form, compose, rendered
+
+_FORMS: dict[str, Form] = {".html": "html", ".htm": "html", ".pdf": "pdf"}
 
 
 def write_report(session: Path, output: Path) -> None:
-    if output.suffix.lower() not in (".html", ".htm"):
-        raise UsageError(f"{output} must end in .html.")
+    if (form := _FORMS.get(output.suffix.lower())) is None:
+        raise UsageError(f"A report is HTML or PDF, so {output} must end in .html or .pdf.")
+    if session.resolve() in output.resolve().parents:
+        raise UsageError(f"{output} is inside the session. Write the report somewhere else.")
     with closing(Journal(session, write=False)) as journal:
-        state = Day(journal).state()
-    lines = [state.verdict()["message"], *(finding.message for finding in state.findings)]
+        day = Day(journal)
+        book = Logbook(journal.events())  # now: a daemon may add more while the picking is done
+        state = day.state()
+        document = compose(state, book.lines(state), book.found(state), session.resolve().name)
+    data = rendered(document, form)
     try:
-        output.write_text("".join(f"<p>{escape(line)}</p>" for line in lines), encoding="utf-8")
+        output.write_bytes(data)
     except OSError as error:
         raise UsageError(f"{output} cannot be written ({error.strerror}).") from error
+    print(f"Wrote {output}.", file=sys.stderr)

@@ -6,11 +6,6 @@ import asyncio
 from contextlib import ExitStack, closing
 from typing import TypeVar
 
-from drivers.instruments._lippmann import LippmannMeter
-from drivers.instruments.keithley._meter import KeithleyMeter
-from drivers.instruments.ohmpi._broker import Broker
-from drivers.instruments.ohmpi._meter import OhmPiMeter
-
 from acquire._board import Board
 from acquire._errors import RefusedError
 from acquire._rig_settings import Keithley, Lippmann, OhmPi, Rig
@@ -21,9 +16,13 @@ from acquire.control._meter import MeterControl
 from acquire.control._seismograph import SeismographControl
 from drivers.instruments._interfaces import Meter
 from drivers.instruments._link import Port
+from drivers.instruments._lippmann import LippmannMeter
 from drivers.instruments._nmea import NmeaReceiver
 from drivers.instruments._traffic import TrafficLog
 from drivers.instruments.dataq._seismograph import DataqSeismograph
+from drivers.instruments.keithley._meter import KeithleyMeter
+from drivers.instruments.ohmpi._broker import Broker
+from drivers.instruments.ohmpi._meter import OhmPiMeter
 from qc._findings import Finding, Severity
 
 _C = TypeVar("_C", bound=Control)

@@ -4,26 +4,27 @@ from __future__ import annotations
 
 import logging
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 from acquire._journal import Event, Json, Store, about_file
 from acquire._survey_file import Settings
 from acquire.pipeline import _file_findings
-from acquire.pipeline._inbox import Entry, Inbox
+from acquire.pipeline._corrections import Corrections
+from acquire.pipeline._inbox import Inbox
 from acquire.pipeline._meters import Meters
-from acquire.pipeline._positions import Placed, place
-from acquire.pipeline._records import Picked, from_record, from_table
+from acquire.pipeline._records import PickCache, Picked
+from acquire.pipeline._shots import Progress, Shots
 from acquire.pipeline._spreads import Spreads
 from acquire.pipeline._state import State
 from drivers._errors import UnreadableError
 from drivers._folder import read_file
 from qc._findings import Finding, by_urgency
+from qc.resistivity._survey import Assessment as ResistivityAssessment
 from qc.seismic._survey import Assessment, Survey
 
-_Job = tuple[Hashable, Entry, Callable[[], Picked]]
-Progress = Callable[[Sequence[_Job]], Iterable[_Job]]
+_Assessed = TypeVar("_Assessed", Assessment, ResistivityAssessment)
 _MOST_SHOWN = 50
 _log = logging.getLogger(__name__)
 
@@ -31,15 +32,16 @@ _log = logging.getLogger(__name__)
 class Day:
     """Not safe to share between threads. The states that it returns are."""
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, picked: PickCache | None = None) -> None:
+        """Days that share `picked` pick each record only once between them."""
         self._store = store
         self._inbox = Inbox(store)
         self._settings = Settings()
         self._survey = Survey()
         self._meters = Meters()
         self._spreads = Spreads()
-        self._placed: dict[Hashable, Placed] = {}
-        self._picked: dict[Hashable, Picked | Finding] = {}
+        self._shots = Shots(picked)
+        self._corrections: list[Event] = []
         self._shown: Json = {}
         self._seq = self._last_read = 0
         self.catch_up()
@@ -119,74 +121,69 @@ class Day:
             self._inbox.remove(event.body["origin"])
         elif event.kind == "settings":
             self._settings = Settings.model_validate(event.body)
+        elif event.kind == "correction":
+            self._corrections.append(event)
         else:
             self._spreads.apply(event)
 
     def state(self, progress: Progress = iter) -> State:
         """`progress` wraps the list of records that are still to pick."""
-        inbox, results = self._inbox, self._pick(progress)
+        inbox, corrections = self._inbox, Corrections.of(self._corrections)
+        settings = self._settings.without(corrections.channels_off, corrections.electrodes_off)
+        results = self._shots.picked(inbox, corrections, settings.seismic.unused_channels, progress)
         records = [result for result in results if isinstance(result, Picked)]
-        findings = [result for result in results if isinstance(result, Finding)]
-        try:
-            checked = [shot for record in records for shot in record.checked]
-            seismic = self._survey.assess(checked, self._settings.seismic.limits())
-        except Exception as error:  # the crew must hear that nothing is being checked
-            _log.debug("The checks failed", exc_info=True)
-            seismic = Assessment([_file_findings.not_analysed(None, error)])
-        runs, resistivity = self._meters.assess(inbox, self._spreads, self._settings.resistivity)
-        findings += resistivity.findings
+        seismic = _heeding(self._seismic(records, settings), corrections)
+        runs, resistivity = self._meters.assess(inbox, self._spreads, settings, corrections)
+        resistivity = _heeding(resistivity, corrections)
         broken = list(_file_findings.unreadable(inbox))
-        findings += [finding for finding, _ in broken]
-        findings += _file_findings.without_positions(records)
-        findings += [*seismic.findings, *_file_findings.duplicates(inbox)]
-        advice = [*(advice for _, advice in broken if advice), *seismic.advice, *resistivity.advice]
-        data = [entry for entry in inbox.entries if entry.geometry is None]
-        latest = max([*data, *inbox.broken.values()], key=lambda e: e.event.seq, default=None)
-        latest_file, spread = latest.name if latest else None, self._spreads.latest
-        if spread and (latest is None or latest.event.seq < spread.seq):
-            latest_file = spread.name
-        geometry = inbox.geometry()
+        about_files, advice = corrections.heeding(
+            [
+                *(result for result in results if isinstance(result, Finding)),
+                *(finding for finding, _ in broken),
+                *_file_findings.without_positions(records),
+                *_file_findings.duplicates(inbox),
+                *corrections.conflicts.values(),
+            ],
+            [advice for _, advice in broken if advice],
+        )
+        geometry, spread = inbox.geometry(), self._spreads.latest
         return State(
             self._seq,
-            self._settings.name,
+            settings.name,
             records,
-            by_urgency(findings),
-            advice,
+            by_urgency([*resistivity.findings, *about_files, *seismic.findings]),
+            [*advice, *seismic.advice, *resistivity.advice],
             seismic,
-            latest_file,
+            self._latest_file(),
             geometry.name if geometry else None,
             runs=runs,
             resistivity=resistivity,
             spread=spread.progress() if spread else None,
-            limits=self._settings.resistivity.limits(),
+            limits=settings.resistivity.limits(),
+            layouts=corrections.layouts,
         )
 
-    def _pick(self, progress: Progress) -> list[Picked | Finding]:
-        jobs = self._jobs()
-        done = {key: self._picked[key] for key, _, _ in jobs if key in self._picked}
-        for key, entry, work in progress([job for job in jobs if job[0] not in done]):
-            try:
-                done[key] = work()
-            except Exception as error:  # one strange record must not end the day
-                _log.debug("Picking %s failed", entry.name, exc_info=True)
-                done[key] = _file_findings.not_analysed(entry.name, error)
-        self._picked = done
-        return [done[key] for key, _, _ in jobs]
+    def _seismic(self, records: list[Picked], settings: Settings) -> Assessment:
+        try:
+            checked = [shot for record in records for shot in record.checked]
+            return self._survey.assess(checked, settings.seismic.limits())
+        except Exception as error:  # the crew must hear that nothing is being checked
+            _log.debug("The checks failed", exc_info=True)
+            return Assessment([_file_findings.not_analysed(None, error)])
 
-    def _jobs(self) -> list[_Job]:
-        """One for each record or pick file, keyed by all that its result depends on."""
-        chosen, unused = self._inbox.geometry(), self._settings.seismic.unused_channels
-        geometry, known, self._placed = chosen.geometry if chosen else None, self._placed, {}
-        jobs: list[_Job] = []
-        for entry in self._inbox.entries:
-            if entry.table is not None:
-                jobs.append((entry, entry, partial(from_table, entry)))
-            for heading in entry.headings:
-                placed = known.get((heading, chosen)) or place(entry.name, heading, geometry)
-                self._placed[heading, chosen] = placed
-                work = partial(from_record, entry, heading, placed, unused)
-                jobs.append(((heading, placed.key, unused), entry, work))
-        return jobs
+    def _latest_file(self) -> str | None:
+        data = [entry for entry in self._inbox.entries if entry.geometry is None]
+        names = {entry.event.seq: entry.name for entry in [*data, *self._inbox.broken.values()]}
+        if spread := self._spreads.latest:
+            names[spread.seq] = spread.name
+        return names[max(names)] if names else None
+
+
+def _heeding(assessment: _Assessed, corrections: Corrections) -> _Assessed:
+    findings, advice = corrections.heeding(assessment.findings, assessment.advice)
+    if findings is assessment.findings:
+        return assessment
+    return replace(assessment, findings=by_urgency(findings), advice=advice)
 
 
 def _gist(shown: Json) -> list[tuple[str, str]]:

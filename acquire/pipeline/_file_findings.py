@@ -63,7 +63,7 @@ def duplicates(inbox: Inbox) -> Iterator[Finding]:
 def without_positions(records: Sequence[Picked]) -> Iterator[Finding]:
     by_cause = defaultdict(list)
     for record in records:
-        if record.placed is not None and record.placed.problem:
+        if record.placed is not None and record.placed.problem and not record.rejected:
             by_cause[record.placed.problem].append(record)
     for cause, group in by_cause.items():
         labels = listed([record.label for record in group])

@@ -5,7 +5,8 @@ from __future__ import annotations
 import logging
 from dataclasses import replace
 
-from acquire._survey_file import ResistivitySettings
+from acquire._survey_file import Settings
+from acquire.pipeline._corrections import Corrections
 from acquire.pipeline._electrodes import numbered
 from acquire.pipeline._file_findings import not_analysed, unfinished
 from acquire.pipeline._inbox import Inbox
@@ -25,20 +26,28 @@ class Meters:
         self._result: tuple[list[Run], Assessment] = [], Assessment()
 
     def assess(
-        self, inbox: Inbox, spreads: Spreads, settings: ResistivitySettings
+        self, inbox: Inbox, spreads: Spreads, settings: Settings, corrections: Corrections
     ) -> tuple[list[Run], Assessment]:
         """Worked out again only if a meter file, the geometry or a setting has changed."""
         files = [(entry.name, entry.meter) for entry in inbox.entries if entry.meter is not None]
         files += spreads.files()
         chosen, spread = inbox.geometry(), spreads.latest
         under_way = spread.name if spread and not spread.ending else None
-        if not files or self._input == (files, chosen, settings, under_way):
+        limits, turns = (
+            settings.resistivity.limits(),
+            settings.resistivity.turned | corrections.turns,
+        )
+        layout = corrections.layouts.get("electrodes")
+        given = files, chosen, limits, turns, layout, corrections.swaps, under_way
+        if not files or self._input == given:
             return self._result if files else ([], Assessment())
         surveyed = chosen.geometry.electrodes if chosen and chosen.geometry else {}
         runs: list[Run] = []
         try:
-            runs, positions = numbered(files, surveyed, settings.turned)
-            assessment = self._survey.assess(runs, positions, settings.limits())
+            runs, positions = numbered(files, layout.stations() if layout else surveyed, turns)
+            for one, other in (pair for pair in corrections.swaps if max(pair) <= len(positions)):
+                positions[[one - 1, other - 1]] = positions[[other - 1, one - 1]]
+            assessment = self._survey.assess(runs, positions, limits)
         except Exception as error:  # the crew must hear that nothing is being checked
             _log.debug("The checks failed", exc_info=True)
             assessment = Assessment([not_analysed(None, error)])
@@ -47,7 +56,7 @@ class Meters:
             for f in assessment.findings
         ]
         findings = by_urgency([*findings, *unfinished(inbox)])
-        self._input = files, chosen, settings, under_way
+        self._input = given
         self._result = runs, replace(assessment, findings=findings)
         return self._result
 

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from acquire.pipeline._corrections import RecordEdits
 from acquire.pipeline._inbox import Entry, Heading
 from acquire.pipeline._positions import Placed
 from qc._arrays import Floats
+from qc.seismic._gather import Gather
 from qc.seismic._shot import Shot, Traces
 from qc.seismic.checks._channels import Examined, Symptoms
-from qc.seismic.picking import pick_first_breaks
+from qc.seismic.picking import Picks, pick_first_breaks
+
+PickCache = dict[Hashable, Picks]
+_BY_EYE_S = 0.0005
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,14 +32,27 @@ class Picked:
     heading: Heading | None = None
     placed: Placed | None = None
     first_channel: int = 1
+    moved: tuple[int, ...] = ()  # channels whose pick a person set or deleted
+    trigger_s: float = 0.0  # taken off the times of its shot, but not off `time_s`
+    rejected: bool = False
 
     @property
     def id(self) -> str:
         """Tells apart records that share a file name."""
-        return f"{self.entry.event.seq}-{self.first_channel}"
+        return record_id(self.entry, self.heading)
 
 
-def from_record(entry: Entry, heading: Heading, placed: Placed, unused: tuple[int, ...]) -> Picked:
+def record_id(entry: Entry, heading: Heading | None) -> str:
+    return f"{entry.event.seq}-{_first_channel(entry, heading) if heading else 1}"
+
+
+def _first_channel(entry: Entry, heading: Heading) -> int:
+    return 1 + sum(earlier.channels for earlier in entry.headings[: entry.headings.index(heading)])
+
+
+def from_record(
+    entry: Entry, heading: Heading, placed: Placed, unused: tuple[int, ...], kept: PickCache | None
+) -> Picked:
     index = entry.headings.index(heading)
     label = entry.label
     if len(entry.headings) > 1:
@@ -43,7 +62,10 @@ def from_record(entry: Entry, heading: Heading, placed: Placed, unused: tuple[in
     if silenced := [channel - 1 for channel in unused if channel <= heading.channels]:
         gather = replace(gather, samples=gather.samples.copy())
         gather.samples[silenced] = 0
-    picks = pick_first_breaks(gather, placed.receivers, placed.source)
+    key, kept = (entry.digest, index, placed.key, unused), {} if kept is None else kept
+    if key not in kept:
+        kept[key] = pick_first_breaks(gather, placed.receivers, placed.source)
+    picks = kept[key]
     checked: Shot | Examined
     if placed.source is None or placed.receivers is None:
         checked = Examined(entry.name, label, Symptoms.of(picks), placed.receivers)
@@ -51,8 +73,33 @@ def from_record(entry: Entry, heading: Heading, placed: Placed, unused: tuple[in
         traces = Traces(picks, heading.load, gather.end_s, heading.stack, gather.start_s)
         places = placed.source, placed.receivers
         checked = Shot(entry.name, label, *places, picks.time_s, picks.sigma_s, traces)
-    first = 1 + sum(earlier.channels for earlier in entry.headings[:index])
+    first = _first_channel(entry, heading)
     return Picked(entry, label, picks.time_s, picks.sigma_s, [checked], heading, placed, first)
+
+
+def edited(record: Picked, edits: RecordEdits) -> Picked:
+    """With the crew's picks, and the trigger error that they accepted taken off."""
+    time_s, sigma_s = record.time_s.copy(), record.sigma_s.copy()
+    for channel, moved_s in edits.picks:
+        deleted = moved_s is None
+        time_s[channel - 1], sigma_s[channel - 1] = (
+            (np.nan, np.nan) if deleted else (moved_s, _BY_EYE_S)
+        )
+    moved, early_s = tuple(dict(edits.picks)), edits.trigger_s
+    shot = record.checked[0]
+    if isinstance(shot, Shot) and (traces := shot.traces):
+        load = traces.load
+
+        def shifted() -> Gather:
+            gather = load()
+            return replace(gather, start_s=gather.start_s - early_s)
+
+        ends_s = {"start_s": traces.start_s - early_s, "end_s": traces.end_s - early_s}
+        traces = Traces(traces.picks, shifted, blows=traces.blows, **ends_s)
+        rows = tuple(channel - 1 for channel in moved)
+        shot = replace(shot, time_s=time_s - early_s, sigma_s=sigma_s, traces=traces, moved=rows)
+    record = replace(record, time_s=time_s, sigma_s=sigma_s, moved=moved, trigger_s=early_s)
+    return replace(record, checked=[] if edits.rejected else [shot], rejected=edits.rejected)
 
 
 def from_table(entry: Entry) -> Picked:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields, replace
 
 from acquire._journal import Event, Json
@@ -22,6 +23,9 @@ class Progress:
     made: int
     unmade: int
     ending: str
+    positions: Mapping[int, Sequence[float]]
+    as_made: tuple[Quadrupole, ...]  # in order, with the repeats
+    to_make: tuple[Quadrupole, ...]
 
 
 def stored_reading(reading: Reading) -> Json:
@@ -56,6 +60,7 @@ class Spread:
         self.ending = ""
         self._allowance = self.budget
         self._rows: list[Json] = []
+        self._as_made: list[Quadrupole] = []
         self._void_rows: set[int] = set()
         self._file: MeterFile | None = None
 
@@ -77,8 +82,10 @@ class Spread:
             self.ending = ""
 
     def progress(self) -> Progress:
-        unmade = len(self.waiting) + len(self.void)
-        return Progress(self.name, self.number, len(self._rows), unmade, self.ending)
+        made, left = tuple(self._as_made), (*self.waiting.values(), *self.void)
+        return Progress(
+            self.name, self.number, len(made), len(left), self.ending, self.positions, made, left
+        )
 
     def file(self) -> MeterFile:
         """The same object until something in it changes."""
@@ -102,6 +109,7 @@ class Spread:
         self.void.pop(abmn, None)
         self.made_seq[abmn] = self.seq
         self._rows.append(body)
+        self._as_made.append(abmn)
         self._file = None
 
     def _add_contact(self, body: Json) -> None:

@@ -8,18 +8,19 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 
 from acquire._journal import Json
+from acquire.pipeline._corrections import Layout, finding_id
+from acquire.pipeline._leads import leads
 from acquire.pipeline._records import Picked
 from acquire.pipeline._spreads import Progress
-from qc._findings import Advice, Finding, Severity, counted
+from acquire.pipeline._steps import steps
+from acquire.pipeline._verdict import headline, verdict
+from qc._findings import Advice, Finding, Severity
 from qc.resistivity._limits import Limits
 from qc.resistivity._runs import Run
 from qc.resistivity._survey import Assessment as ResistivityAssessment
-from qc.seismic._shot import Shot
 from qc.seismic._survey import Assessment
-from qc.seismic.checks._timing import Verdict
-from qc.seismic.checks._trigger_words import milliseconds
 
-_TIGHT_S = 0.003
+_UNSHOWN = ("remedy", "dismissed")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,7 @@ class State:
     resistivity: ResistivityAssessment = field(default_factory=ResistivityAssessment)
     spread: Progress | None = None
     limits: Limits = field(default_factory=Limits)
+    layouts: dict[str, Layout] = field(default_factory=dict)
     instruments: Json = field(default_factory=dict)  # as they are now; never stored
     replay: Json | None = None  # where a replay has got to; None on a live day
 
@@ -75,7 +77,10 @@ class State:
     def summary(self) -> Json:
         """All but the picks and readings: small enough to send after every shot."""
         return {
-            "findings": [asdict(finding) for finding in self.findings],
+            "findings": [_finding(finding) for finding in self.findings],
+            "leads": leads(self),
+            "steps": steps(self),
+            "headline": headline(self),
             "repeat": [_repeat(advice) for advice in self.advice],
             "advice": [advice.text for advice in self.advice],
             "verdict": self.verdict(),
@@ -84,6 +89,7 @@ class State:
                     "file": r.entry.name,
                     "label": r.label,
                     "id": r.id,
+                    "rejected": r.rejected,
                 }
                 for r in self.records
                 if r.heading is not None
@@ -91,6 +97,7 @@ class State:
             "shot_count": sum(len(record.checked) for record in self.records),
             "reading_count": sum(len(run.readings) for run in self.runs),
             "positions": self.positions(),
+            "layouts": {of: asdict(layout) for of, layout in self.layouts.items()},
             "name": self.name,
             "seq": self.seq,
             "instruments": self.instruments,
@@ -101,68 +108,18 @@ class State:
         """What the positions rest on."""
         placed = [r.placed for r in self.records if r.placed and not r.placed.problem]
         origins = [self.geometry_file] if (placed or self.runs) and self.geometry_file else []
+        origins += ["the layout set on the page"] * bool(self.layouts)
         if any(place.from_headers for place in placed):
             origins.append("the records' headers")
         return " and ".join(origins)
 
     def verdict(self) -> Json:
-        """On the latest file: redo, watch, unchecked, good, or waiting if there is none."""
+        return verdict(self)
 
-        def said(state: str, message: str, action: str) -> Json:
-            return {"state": state, "message": message, "action": action, "file": self.latest_file}
 
-        if self.spread and self.spread.ending and self.spread.name == self.latest_file:
-            return said(*self._on_the_cable(self.spread))
-        for finding in self.findings:
-            news = finding.file in (self.latest_file, None) and not finding.standing
-            if news and finding.severity is not Severity.INFO:
-                return said(finding.severity.value, finding.message, finding.action)
-        if self.latest_file is None:
-            return said(
-                "waiting", "Starting." if self.loading else "Waiting for the first record.", ""
-            )
-        if self.spread and self.spread.name == self.latest_file and not self.spread.made:
-            return said("waiting", f"Spread {self.spread.number} has no readings yet.", "")
-        if any(run.file == self.latest_file for run in self.runs):
-            return said(*self._on_readings())
-        mine = [r for r in self.records if r.entry.name == self.latest_file]
-        open_count = self.count(Severity.REDO)
-        action = f"{counted(open_count, 'earlier fault')} still to put right." if open_count else ""
-        if not mine or mine[-1].heading is None:
-            return said("unchecked", f"{self.latest_file} is in.", action)
-        shot, label = mine[-1].checked[0], mine[-1].label
-        timing = self.seismic.timings.get(shot) if isinstance(shot, Shot) else None
-        if timing is not None and timing.verdict is Verdict.SOUND:
-            loose = timing.limit_s > _TIGHT_S
-            within = f", as far as can be told: to {milliseconds(timing.limit_s)}" * loose
-            return said("good", f"Shot {label} is good{within}.", action or "Move on.")
-        return said(
-            "unchecked", f"Shot {label} is in. Its timing is unchecked.", action or "Move on."
-        )
-
-    def _on_the_cable(self, spread: Progress) -> tuple[str, str, str]:
-        """Once a spread has ended, there is one question."""
-        state, message, action = self._on_readings()
-        if state == "redo":
-            return state, message, f"Do not move the cable yet. {action}"
-        if spread.unmade:
-            unmade = f"Spread {spread.number} ended with {counted(spread.unmade, 'reading')} to go."
-            return "redo", unmade, "Do not move the cable yet. Go on measuring."
-        if state != "watch":
-            outcome = "all is well" if state == "good" else "nothing could check it"
-            message = f"Spread {spread.number} is complete, and {outcome}."
-        return state, message, "You can move the cable."
-
-    def _on_readings(self) -> tuple[str, str, str]:
-        """A spread is judged whole, so a fault from an earlier file still stops the crew."""
-        for finding in self.resistivity.findings:
-            if finding.severity is not Severity.INFO:
-                return finding.severity.value, finding.message, finding.action
-        readings = counted(sum(len(run.readings) for run in self.runs), "reading")
-        measured = self.resistivity.measured
-        if measured is None or not measured.checked:
-            return "unchecked", f"{readings} so far, and no fault. They are unchecked.", "Carry on."
-        return "good", f"{readings} so far, and all is well.", "Carry on."
+def _finding(finding: Finding) -> Json:
+    shown = {key: value for key, value in vars(finding).items() if key not in _UNSHOWN}
+    return shown | {"id": finding_id(finding)}
 
 
 def _electrodes(abmn: Sequence[int]) -> Json:

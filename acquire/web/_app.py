@@ -16,6 +16,7 @@ from acquire._daemon import Daemon
 from acquire._errors import RefusedError, UsageError
 from acquire.web._guard import Guard
 from acquire.web._pairings import Pairings
+from acquire.web.routes._corrections import correction_routes
 from acquire.web.routes._instruments import instrument_routes
 from acquire.web.routes._pairing import pairing_routes
 from acquire.web.routes._resistivity import resistivity_routes
@@ -39,6 +40,7 @@ def create_app(
     app.include_router(pairing_routes(pairings, list(for_tablets)))
     if isinstance(board, Daemon):
         app.include_router(instrument_routes(board.instruments))
+        app.include_router(correction_routes(board))
 
     @app.exception_handler(RefusedError)
     @app.exception_handler(UsageError)

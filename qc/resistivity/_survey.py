@@ -40,6 +40,11 @@ class Measured:
     field: ResistanceField | None
     fitted: Flags
     surprise: Floats  # sigmas from what the rest expect; 0 if that is too little to matter
+    log: Log  # the readings that `pairs` points into: none void, and none of a turned run
+    off: frozenset[int]  # electrodes
+    faults: dict[
+        str, Floats
+    ]  # by the kind of finding: above 0 for its rows, and most for the worst
 
     @property
     def checked(self) -> bool:
@@ -49,6 +54,17 @@ class Measured:
     def stakes(self) -> Floats:
         """The positions of the electrodes that the field rests on."""
         return self.positions[np.setdiff1d(self.pairs.abmn[self.fitted], 0) - 1]
+
+    @cached_property
+    def expected(self) -> tuple[Floats, Floats]:
+        """What the other readings expect of each row, and the sigma; NaN if they cannot say."""
+        abmn, both = self.pairs.abmn, np.full((2, len(self.fitted)), np.nan)
+        if self.field is not None and self.fitted.sum() >= FEWEST_TO_JUDGE_BY:
+            both[:, self.fitted] = self.field.left_out()
+            placed = are_placed(self.positions, abmn) & ~share_a_place(self.positions, abmn)
+            if (rest := is_quadrupole(abmn) & placed & ~self.fitted).any():
+                both[:, rest] = self.field.predict(abmn[rest])
+        return both[0], both[1]
 
     @cached_property
     def ip_field(self) -> ChargeabilityField | None:
@@ -102,16 +118,26 @@ class Survey:
         ip_model = None
         if np.nan_to_num(both).any():
             ip_model = ErrorModel.fit(1 / np.maximum(pairs.size_ohm, 1e-12), trusted)
+        rises = _signal.decay_rises(log, pairs, verdicts.trusted())
+        ip_apart = _signal.ip_mismatches(pairs, both + 0 * trusted[:, None], ip_model, limits)
+        too_soon = _signal.used_too_soon(log, pairs)
         findings = [
             *(finding for _, finding in between),
             *verdicts.findings(),
             *_signal.noise_findings(verdicts.weak[wanted], verdicts.model, limits),
-            *_signal.decay_findings(log, pairs, verdicts.trusted()),
-            *_signal.ip_findings(pairs, both + 0 * trusted[:, None], ip_model, limits),
-            *_signal.polarisation_findings(log, pairs, verdicts.bad(), wanted),
+            *_signal.decay_findings(log, pairs, rises),
+            *_signal.ip_findings(pairs, ip_apart),
+            *_signal.polarisation_findings(log, too_soon, verdicts.bad(), wanted),
             *_doubled(pairs.abmn[doubled], positions),
             *_notes(pairs, wanted, placed, field is not None),
         ]
+        faults = verdicts.faults() | {
+            "low-snr": (verdicts.weak & wanted) / np.fmax(pairs.size_ohm, 1e-12),
+            "bad-decay": np.nan_to_num(rises),
+            "ip-reciprocity": np.nan_to_num(ip_apart),
+            "polarisation": too_soon * (1.0 + verdicts.bad()),
+            "wrong-geometry": 2.0 * doubled + (wanted & ~placed),
+        }
         sound = verdicts.trusted() & ~verdicts.spoilt()
         measured = Measured(
             positions,
@@ -125,6 +151,9 @@ class Survey:
             field,
             fitted,
             verdicts.surprise,
+            log,
+            frozenset(off),
+            faults,
         )
         return Assessment(by_urgency(findings), verdicts.advice(), measured)
 
@@ -158,7 +187,7 @@ def _notes(pairs: Pairs, wanted: Flags, placed: Flags, has_field: bool) -> list[
             f"Electrode positions are missing for {counted(unplaced, 'reading')}, so swapped "
             "take-outs and single outliers cannot be looked for."
         )
-        action = "List the electrodes in a geometry file (x,y,z), and give it with --geometry."
+        action = "Give the layout under Set up on the page, or in a geometry file (x,y,z)."
         notes.append(Finding("wrong-geometry", Severity.WATCH, message, action))
     if (twice := int((~is_quadrupole(pairs.abmn)).sum())) > 0:
         message = f"One electrode has two jobs in {counted(twice, 'reading')}, which are left out."

@@ -43,6 +43,7 @@ class Shot:
     time_s: Floats
     sigma_s: Floats
     traces: Traces | None = None
+    moved: tuple[int, ...] = ()  # rows whose pick a person set or deleted
 
     @cached_property
     def offset_m(self) -> Floats:

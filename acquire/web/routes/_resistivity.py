@@ -2,54 +2,130 @@
 
 from __future__ import annotations
 
-import asyncio
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Hashable
 from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Query
+from fastapi import APIRouter, HTTPException, Query, Response
 
 from acquire._board import Board
 from acquire._journal import Json
 from acquire.pipeline._state import State
-from acquire.web.views._resistivity import potential_view, spread_view, virtual_view
+from acquire.web._viewer import Viewer
+from acquire.web.views.resistivity._electrodes import electrodes_view, history_view
+from acquire.web.views.resistivity._evidence import evidence_view, runs_view
+from acquire.web.views.resistivity._field import distance_view, potential_view, virtual_view
+from acquire.web.views.resistivity._offered import offered_view
+from acquire.web.views.resistivity._progress import progress_view
+from acquire.web.views.resistivity._readings import ip_view, reciprocals_view, spread_view
+from qc.resistivity._pairs import MOST_ELECTRODES
 from qc.resistivity._survey import Measured
 from qc.resistivity._virtual import ArrayName
 
+_Electrode = Annotated[int, Query(ge=1, le=MOST_ELECTRODES)]
+
 
 def resistivity_routes(board: Board) -> APIRouter:
-    routes = APIRouter(tags=["Resistivity"])
-    fitter = ThreadPoolExecutor(1, "field")
+    routes, viewer = APIRouter(prefix="/api/resistivity", tags=["Resistivity"]), Viewer(board)
 
-    async def from_readings(view: Callable[[Measured], Json]) -> Json:
-        def work(state: State) -> Json:
-            if state.resistivity.measured is None:
-                raise HTTPException(404, "There are no resistivity readings yet.")
-            try:
-                return view(state.resistivity.measured)
-            except ValueError as error:
-                raise HTTPException(422, f"This cannot be shown: {error}.") from error
+    @routes.get("")
+    async def get_resistivity() -> Response:
+        """Each electrode's state, the pseudosection with its residuals, and reciprocal errors."""
+        return await viewer(_explained, _spread)
 
-        return await asyncio.wrap_future(fitter.submit(work, board.state))
+    @routes.get("/views")
+    async def get_offered() -> Response:
+        """The names of the page's resistivity views that have something to show."""
+        return await viewer(offered_view)
 
-    @routes.get("/api/resistivity")
-    async def get_resistivity() -> Json:
-        """Each electrode's state, the measured pseudosection, and the reciprocal errors."""
-        findings = board.state.findings
-        return await from_readings(lambda measured: spread_view(measured, findings))
+    @routes.get("/electrodes")
+    async def get_electrodes() -> Response:
+        """Each electrode's place, contact and state: good, unchecked, watch, redo or off."""
+        return await viewer(_explained, _electrodes)
 
-    @routes.get("/api/resistivity/virtual")
+    @routes.get("/history")
+    async def get_history(electrode: _Electrode) -> Response:
+        """An electrode's contact tests, and its readings' misfits, in the order measured."""
+        return await viewer(_explained, _history, electrode)
+
+    @routes.get("/virtual")
     async def get_virtual(
         array: ArrayName = "wenner",
         spacing_m: Annotated[float | None, Query(ge=0.001, le=1e5)] = None,
         azimuth_deg: Annotated[float | None, Query(ge=-360, le=360)] = None,
-    ) -> Json:
+    ) -> Response:
         """A regular array read from the field. On an area, each `level` is a pseudo-depth slice."""
-        return await from_readings(lambda m: virtual_view(m, array, spacing_m, azimuth_deg))
+        return await viewer(_explained, _of_readings, virtual_view, array, spacing_m, azimuth_deg)
 
-    @routes.get("/api/resistivity/potential")
-    async def get_potential(electrode: Annotated[int, Query(ge=1)]) -> Json:
+    @routes.get("/distance")
+    async def get_distance() -> Response:
+        """The pole-pole resistance times the distance, r R0, between pairs of electrodes."""
+        return await viewer(_explained, _of_readings, distance_view)
+
+    @routes.get("/potential")
+    async def get_potential(electrode: _Electrode) -> Response:
         """The potential on the ground for one amp in at one electrode: mise-a-la-masse."""
-        return await from_readings(lambda measured: potential_view(measured, electrode))
+        return await viewer(_explained, _of_readings, potential_view, electrode)
+
+    @routes.get("/reciprocals")
+    async def get_reciprocals() -> Response:
+        """How far each reading is from its reciprocal, and the error model."""
+        return await viewer(_explained, _reciprocals)
+
+    @routes.get("/ip")
+    async def get_ip() -> Response:
+        """The chargeability's pseudosection, and a sample of the decays with those that grow."""
+        return await viewer(_explained, _of_readings, ip_view)
+
+    @routes.get("/progress")
+    async def get_progress() -> Response:
+        """What a driven meter has made, repeated and still to do; the order of files' readings."""
+        return await viewer(progress_view)
+
+    @routes.get("/evidence")
+    async def get_evidence(kind: Annotated[str, Query(max_length=40)]) -> Response:
+        """The readings behind the finding of this `kind`: the worst, and where they all lie."""
+        return await viewer(_explained, _of_readings, evidence_view, kind)
+
+    @routes.get("/runs")
+    async def get_runs(file: str, take_outs: _Electrode | None = None) -> Response:
+        """A file's readings against earlier ones; with `take_outs`, also as if turned round."""
+        return await viewer(_explained, _runs, file, take_outs)
 
     return routes
+
+
+def _explained(state: State, view: Callable[..., Json], *arguments: Hashable) -> Json:
+    try:
+        return view(state, *arguments)
+    except ValueError as error:
+        raise HTTPException(422, f"This cannot be shown: {error}.") from error
+
+
+def _measured(state: State) -> Measured:
+    if state.resistivity.measured is None:
+        raise HTTPException(404, "There are no resistivity readings yet.")
+    return state.resistivity.measured
+
+
+def _of_readings(state: State, view: Callable[..., Json], *arguments: Hashable) -> Json:
+    return view(_measured(state), *arguments)
+
+
+def _spread(state: State) -> Json:
+    return spread_view(_measured(state), state.findings)
+
+
+def _electrodes(state: State) -> Json:
+    return electrodes_view(_measured(state), state.findings)
+
+
+def _history(state: State, electrode: int) -> Json:
+    return history_view(_measured(state), electrode, state.limits)
+
+
+def _reciprocals(state: State) -> Json:
+    return {"reciprocals": reciprocals_view(_measured(state))}
+
+
+def _runs(state: State, file: str, take_outs: int | None) -> Json:
+    return runs_view(state.runs, file, take_outs, state.limits)

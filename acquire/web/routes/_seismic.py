@@ -2,58 +2,93 @@
 
 from __future__ import annotations
 
-import asyncio
-import json
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from functools import lru_cache
 from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Query, Response
+from fastapi import APIRouter, HTTPException, Path, Query, Response
 
 from acquire._board import Board
-from acquire._journal import Json
-from acquire.pipeline._state import State
-from acquire.web.views._seismic import field_view, gather_view, slice_view, statics_view
-from drivers._errors import UnreadableError
-from qc.seismic._field import SliceKind, TravelTimeField
+from acquire.web._viewer import Viewer
+from acquire.web.views._channels import channel_view
+from acquire.web.views._gathers import gather_view, traces_view
+from acquire.web.views._seismic import field_view, map_view, slice_view, statics_view
+from acquire.web.views._shots import expected_view, pairs_view, picks_view, shots_view
+from acquire.web.views._survey import curves_view, fold_view, reciprocity_view
+from qc.seismic._field import SliceKind
 
 _Metres = Annotated[float, Query(ge=-1e8, le=1e8)]
+_Seconds = Annotated[float | None, Query(ge=-1e5, le=1e5)]
+_Hertz = Annotated[float | None, Query(ge=0.01, le=1e6)]
 
 
 def seismic_routes(board: Board) -> APIRouter:
     routes = APIRouter(tags=["Seismic"])
-    # However many tablets ask, the field is fitted once, and in one thread's share of memory.
-    fitter = ThreadPoolExecutor(1, "field")
+    # Two threads, so that a gather never waits for a field to be fitted.
+    quick, fitted = Viewer(board), Viewer(board)
+    _add_shots(routes, quick, fitted)
+    _add_field(routes, quick, fitted)
+    return routes
 
-    @lru_cache(maxsize=1)
-    def field_text(state: State) -> str:
-        return json.dumps(field_view(state))
 
+def _add_shots(routes: APIRouter, quick: Viewer, fitted: Viewer) -> None:
     @routes.get("/api/records/{record_id}")
     async def get_record(record_id: str) -> Response:
-        """One record's traces and picks, for plotting."""
-        record = next((r for r in board.state.records if r.id == record_id and r.heading), None)
-        if record is None:
-            raise HTTPException(404, "There is no such record.")
-        try:
-            return await _json(lambda: gather_view(record))
-        except UnreadableError as error:
-            raise HTTPException(404, f"{record.entry.name} {error}.") from error
+        """One record's traces around the first breaks, as signed bytes in base 64, and its picks."""
+        return await quick(gather_view, record_id)
 
+    @routes.get("/api/records/{record_id}/traces")
+    async def get_traces(
+        record_id: str,
+        *,
+        from_s: _Seconds = None,
+        to_s: _Seconds = None,
+        low_hz: _Hertz = None,
+        high_hz: _Hertz = None,
+        agc_s: Annotated[float | None, Query(ge=1e-4, le=100)] = None,
+        channel: Annotated[int | None, Query(ge=1)] = None,
+    ) -> Response:
+        """Any stretch of a record, after a zero-phase band-pass and AGC if they are asked for.
+
+        `samples` is base 64 of little-endian bfloat16, trace after trace, at most 1,000 to each.
+        Without AGC, each trace's first arrival reaches about one.
+        """
+        if low_hz and high_hz and low_hz >= high_hz:
+            raise HTTPException(422, "The low cut must be below the high cut.")
+        if from_s is not None and to_s is not None and from_s > to_s:
+            raise HTTPException(422, "The window must start before it ends.")
+        window_s, band_hz = (from_s, to_s), (low_hz, high_hz)
+        return await quick(traces_view, record_id, window_s, band_hz, agc_s, channel)
+
+    @routes.get("/api/shots")
+    async def get_shots() -> Response:
+        """Every placed shot, from records and pick files, and the extent of the survey."""
+        return await quick(shots_view)
+
+    @routes.get("/api/shots/{shot_id}")
+    async def get_picks(shot_id: str) -> Response:
+        """A shot's picks, and which of them a person set. A record's id is its shot's id."""
+        return await quick(picks_view, shot_id)
+
+    @routes.get("/api/shots/{shot_id}/expected")
+    async def get_expected(shot_id: str) -> Response:
+        """The times that a field of the other shots predicts. Empty if there is none."""
+        return await fitted(expected_view, shot_id)
+
+    @routes.get("/api/shots/{shot_id}/reciprocals")
+    async def get_pairs(shot_id: str) -> Response:
+        """This shot heard at each other's place (`out`), and that one heard here (`back`)."""
+        return await fitted(pairs_view, shot_id)
+
+    @routes.get("/api/channels/{channel}")
+    async def get_channel(channel: Annotated[int, Path(ge=1)]) -> Response:
+        """A channel's faults in each record, and its signal and noise over its neighbours'."""
+        return await fitted(channel_view, channel)
+
+
+def _add_field(routes: APIRouter, quick: Viewer, fitted: Viewer) -> None:
     @routes.get("/api/field")
     async def get_field() -> Response:
         """The travel-time field on a grid."""
-        text = await asyncio.wrap_future(fitter.submit(lambda: field_text(board.state)))
-        return Response(text, media_type="application/json")
-
-    async def from_field(view: Callable[[State, TravelTimeField], Json]) -> Json:
-        def work(state: State) -> Json:
-            if (field := state.seismic.time_field) is None:
-                raise HTTPException(404, "There are no picks with known positions yet.")
-            return view(state, field)
-
-        return await asyncio.wrap_future(fitter.submit(work, board.state))
+        return await fitted(field_view)
 
     @routes.get("/api/field/slice")
     async def get_slice(
@@ -61,18 +96,40 @@ def seismic_routes(board: Board) -> APIRouter:
         at_m: _Metres,
         across_m: _Metres = 0.0,
         reduce_m_s: Annotated[float | None, Query(ge=1)] = None,
-    ) -> Json:
+    ) -> Response:
         """Times along the survey, with one shot, receiver, offset or midpoint held at `at_m`."""
-        return await from_field(lambda _, f: slice_view(f, kind, at_m, across_m, reduce_m_s))
+        return await fitted(slice_view, kind, at_m, across_m, reduce_m_s)
+
+    @routes.get("/api/field/map")
+    async def get_map(
+        kind: SliceKind,
+        x_m: _Metres = 0.0,
+        y_m: _Metres = 0.0,
+        offset_m: Annotated[float, Query(ge=0, le=1e8)] = 0.0,
+        azimuth_deg: Annotated[float, Query(ge=-360, le=360)] = 0.0,
+    ) -> Response:
+        """Times as a map, with a shot, receiver or midpoint held at `x_m`, `y_m`.
+
+        For `offset`, `offset_m` and `azimuth_deg` (clockwise from the y axis) are held instead.
+        """
+        return await fitted(map_view, kind, x_m, y_m, offset_m, azimuth_deg)
 
     @routes.get("/api/field/statics")
-    async def get_statics() -> Json:
+    async def get_statics() -> Response:
         """Trigger errors and weathering, apart."""
-        return await from_field(statics_view)
+        return await fitted(statics_view)
 
-    return routes
+    @routes.get("/api/field/curves")
+    async def get_curves() -> Response:
+        """Each shot point's picks as recorded, with the trigger error to take off them."""
+        return await quick(curves_view)
 
+    @routes.get("/api/field/reciprocity")
+    async def get_reciprocity() -> Response:
+        """The mismatch of every reciprocal pair, before and after trigger errors are taken off."""
+        return await fitted(reciprocity_view)
 
-async def _json(make: Callable[[], Json]) -> Response:
-    text = await asyncio.to_thread(lambda: json.dumps(make()))
-    return Response(text, media_type="application/json")
+    @routes.get("/api/field/fold")
+    async def get_fold() -> Response:
+        """How many picks each midpoint has."""
+        return await quick(fold_view)

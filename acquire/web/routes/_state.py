@@ -12,12 +12,15 @@ from fastapi.responses import StreamingResponse
 
 from acquire._board import Board
 from acquire.pipeline._state import State
+from acquire.web._viewer import Viewer
+from acquire.web.views._map import map_view
 
 _HEARTBEAT_S = 5.0
 
 
 def state_routes(board: Board) -> APIRouter:
     routes = APIRouter(prefix="/api", tags=["State"])
+    viewed = Viewer(board)
 
     @lru_cache(maxsize=1)
     def event_of(state: State) -> str:
@@ -39,5 +42,10 @@ def state_routes(board: Board) -> APIRouter:
     async def get_events() -> StreamingResponse:
         """Server-sent events. Each `state` is the whole state without its picks and readings."""
         return StreamingResponse(events(), media_type="text/event-stream")
+
+    @routes.get("/map")
+    async def get_map() -> Response:
+        """Where the geophones, shots, planned shots and electrodes are: x and y, in metres."""
+        return await viewed(map_view)
 
     return routes

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from qc._arrays import Floats, Ints, scatter
-from qc._findings import Finding, Severity
+from qc._findings import Finding, Severity, Turned
 from qc.resistivity._limits import Limits
 from qc.resistivity._pairs import MOST_ELECTRODES, folded
 from qc.resistivity._runs import Run
@@ -29,13 +29,18 @@ class _Known:
         self._keys, latest = np.unique(np.r_[key[::-1], self._keys], return_index=True)
         self._ohm = np.r_[(sign * ohm)[::-1], self._ohm][latest]
 
-    def changes(self, abmn: Ints, ohm: Floats) -> Floats:
-        """Relative to what the same dipoles gave before, where they were measured."""
+    def before(self, abmn: Ints) -> Floats:
+        """What the same dipoles gave, with the sign of `abmn`. NaN if they were not measured."""
         if not len(self._keys):
-            return np.zeros(0)
+            return np.full(len(abmn), np.nan)
         key, sign, _ = folded(abmn)
         at = np.minimum(np.searchsorted(self._keys, key), len(self._keys) - 1)
-        now, before = (values[self._keys[at] == key] for values in (sign * ohm, self._ohm[at]))
+        return np.where(self._keys[at] == key, sign * self._ohm[at], np.nan)
+
+    def changes(self, abmn: Ints, ohm: Floats) -> Floats:
+        """Relative to what the same dipoles gave before, where they were measured."""
+        earlier = self.before(abmn)
+        now, before = (values[~np.isnan(earlier)] for values in (ohm, earlier))
         return 2 * (now - before) * np.sign(before) / (np.abs(now) + np.abs(before))
 
 
@@ -44,7 +49,17 @@ def turned(abmn: Ints, take_outs: int) -> Ints:
 
 
 def compare_runs(runs: Sequence[Run], limits: Limits) -> Iterator[tuple[Run, Finding]]:
+    return _compared(runs, limits, _Known())
+
+
+def earlier_ohm(runs: Sequence[Run], abmn: Ints, limits: Limits) -> Floats:
+    """What a further run would be held against: the latest values, less their drift, or NaN."""
     known = _Known()
+    list(_compared(runs, limits, known))
+    return known.before(abmn)
+
+
+def _compared(runs: Sequence[Run], limits: Limits, known: _Known) -> Iterator[tuple[Run, Finding]]:
     for run in runs:
         ohm = run.readings.resistance_ohm
         valued = np.isfinite(ohm) & (ohm != 0)
@@ -87,11 +102,12 @@ def _turned_finding(file: str, take_outs: int) -> Finding:
         "cable-reversed",
         Severity.REDO,
         f"{file} was measured with the cables turned round: its electrode 1 is {take_outs}.",
-        f'To renumber it, put turned = {{ "{file}" = {take_outs} }} under [resistivity] in the '
-        "survey file. Until then it is left out.",
+        f'Renumber it on the page, or put turned = {{ "{file}" = {take_outs} }} under '
+        "[resistivity] in the survey file. Until then it is left out.",
         file,
         value=take_outs,
         unit="take-outs",
+        remedy=Turned(take_outs),
     )
 
 

@@ -27,12 +27,15 @@ _WATER = "Push it deeper, water it, check its clip"
 
 
 @dataclass(frozen=True)
-class _Test:
+class Trial:
+    """A contact test, or an injection. 0 ohm means only that current flowed."""
+
     ends: tuple[int, ...]  # one electrode, or a loop's two
     ohm: float
     failed: bool
     file: str
     is_loop: bool
+    in_reading: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +45,15 @@ class Contacts:
     findings: list[Finding]
     mild: set[int]
     ohm: Callable[[], dict[int, float]]  # works out each electrode's own resistance
+    trials: list[Trial]  # in the order made, those of unused electrodes too
+    usual_ohm: float  # for one electrode; 0 if unknown
 
 
 def judge_contacts(runs: Sequence[Run], log: Log, off: Collection[int], limits: Limits) -> Contacts:
-    tests = [test for test in _tests(runs, log) if test.ends and not set(test.ends) & set(off)]
+    trials = [test for test in _tests(runs, log) if test.ends]
+    tests = [test for test in trials if not set(test.ends) & set(off)]
     if not tests:
-        return Contacts([], set(), dict)
+        return Contacts([], set(), dict, trials, 0.0)
     latest = list({test.ends: test for test in tests}.values())
     each_ohm = [test.ohm / (1 + test.is_loop) for test in latest if 0 < test.ohm < np.inf] or [0.0]
     usual_ohm = min(float(np.quantile(each_ohm, 0.35, method="lower")), _WORST_USUAL_OHM)
@@ -60,10 +66,11 @@ def judge_contacts(runs: Sequence[Run], log: Log, off: Collection[int], limits: 
     failed = {electrode for test in latest if test.failed for electrode in test.ends}
     mild_ohm = min(max(_MILD_TIMES * usual_ohm, _WORST_USUAL_OHM), _OPEN_OHM)
     mild = {e for e, f in findings.items() if e and (f.value or np.inf) < mild_ohm} - failed
-    return Contacts(list(findings.values()), mild, partial(_solved, latest, usual_ohm))
+    solved = partial(_solved, latest, usual_ohm)
+    return Contacts(list(findings.values()), mild, solved, trials, usual_ohm)
 
 
-def _tests(runs: Sequence[Run], log: Log) -> Iterator[_Test]:
+def _tests(runs: Sequence[Run], log: Log) -> Iterator[Trial]:
     """In the order made. The channels of one injection are one test."""
     readings = log.readings
     failed = readings.refused | (readings.current_a == 0)
@@ -73,7 +80,7 @@ def _tests(runs: Sequence[Run], log: Log) -> Iterator[_Test]:
             ends = tuple(sorted({test.electrode, test.other or 0} - {0}))
             if not np.isnan(test.ohm) or test.failed:
                 ohm = np.inf if np.isnan(test.ohm) else test.ohm
-                yield _Test(ends, ohm, test.failed, run.file, test.other is not None)
+                yield Trial(ends, ohm, test.failed, run.file, test.other is not None)
         mine = log.run == index
         if np.isnan(loop_ohm[mine]).all():
             continue
@@ -84,11 +91,12 @@ def _tests(runs: Sequence[Run], log: Log) -> Iterator[_Test]:
         last_channel = np.r_[(pairs[1:] != pairs[:-1]).any(axis=1), True]
         for (a, b), row in zip(pairs[last_channel].tolist(), rows[last_channel], strict=True):
             ohm = float(np.nan_to_num(loop_ohm[row], posinf=np.inf))
-            yield _Test((a, b) if a else (b,) * bool(b), ohm, bool(failed[row]), run.file, True)
+            ends = (a, b) if a else (b,) * bool(b)
+            yield Trial(ends, ohm, bool(failed[row]), run.file, is_loop=True, in_reading=True)
 
 
 def _culprits(
-    tests: list[_Test], high: list[bool], usual_ohm: float, severity: Severity
+    tests: list[Trial], high: list[bool], usual_ohm: float, severity: Severity
 ) -> Iterator[Finding]:
     """The fewest electrodes that explain the high tests which no later good one has cleared."""
     history = defaultdict(list)
@@ -182,7 +190,7 @@ def kilo_ohm(ohm: float) -> str:
     return f"{float(f'{ohm / 1e3 + 1e-9:.2g}'):g} kΩ"
 
 
-def _solved(latest: list[_Test], usual_ohm: float) -> dict[int, float]:
+def _solved(latest: list[Trial], usual_ohm: float) -> dict[int, float]:
     """Non-negative least squares. What a chain of loops leaves open is kept near the usual."""
     tests = [test for test in latest if 0 < test.ohm < _OPEN_OHM][-3000:]
     if not tests or usual_ohm <= 0:

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from qc._arrays import Flags, Floats, Ints
-from qc._findings import Advice, Finding, Severity, counted, listed
+from qc._findings import Advice, Finding, Severity, Swapped, counted, listed
 from qc.resistivity._limits import Limits
 from qc.resistivity._pairs import ErrorModel, Pairs
 from qc.resistivity._runs import Log, named
@@ -162,7 +162,8 @@ class Verdicts:
         if suspect.kind == "swapped":
             message = f"Take-outs {listed([str(e) for e in suspect.electrodes])} are swapped."
             action = "Clip each to its own stake, and repeat their readings."
-            return [self._on_electrode(e, message, action) for e in suspect.electrodes]
+            findings = [self._on_electrode(e, message, action) for e in suspect.electrodes]
+            return [replace(finding, remedy=Swapped(suspect.electrodes)) for finding in findings]
         mine = (self._pairs.abmn == first).any(axis=1) & self._wanted
         if suspect.kind == "misplaced":
             message = (
@@ -185,14 +186,21 @@ class Verdicts:
     def _file(self, flags: Flags) -> str:
         return self._log.file_of(np.flatnonzero(flags[self._pairs.owner]))
 
+    def faults(self) -> dict[str, Floats]:
+        """By the kind of finding, how bad each reading is. 0 where it has no part in that one."""
+        own = ~self.spoilt()
+        return {
+            "outlier": np.where(self._outlier & own, self._error, 0),
+            "reciprocity": np.where(self._violates & ~self._outlier & own, self._error, 0),
+            "no-value": 1.0 * (self._missing & own),
+            "negative-resistivity": 1.0 * (self._negative & own & ~self._outlier),
+        }
+
     def findings(self) -> Iterator[Finding]:
         yield from self._electrodes
-        own, again = ~self.spoilt(), "Measure again; the list has the worst first."
-        for kind, flags, witness in (
-            ("outlier", self._outlier & own, "the rest"),
-            ("reciprocity", self._violates & ~self._outlier & own, "the reciprocal"),
-        ):
-            if not flags.any():
+        faults, again = self.faults(), "Measure again; the list has the worst first."
+        for kind, witness in (("outlier", "the rest"), ("reciprocity", "the reciprocal")):
+            if not (flags := faults[kind] > 0).any():
                 continue
             worst = int(np.argmax(np.where(flags, self._error, -1)))
             count, error = int(flags.sum()), float(self._error[worst])
@@ -212,12 +220,12 @@ class Verdicts:
                 value=round(error, 3),
                 unit="fraction",
             )
-        if (missing := self._missing & own).any():
+        if (missing := faults["no-value"] > 0).any():
             message = f"The meter gave no value for {counted(int(missing.sum()), 'reading')}."
             yield Finding(
                 "no-value", Severity.WATCH, message, "Measure again.", self._file(missing)
             )
-        if (negative := self._negative & own & ~self._outlier).any():
+        if (negative := faults["negative-resistivity"] > 0).any():
             yield self._negative_finding(negative)
 
     def _negative_finding(self, flags: Flags) -> Finding:

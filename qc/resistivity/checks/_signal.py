@@ -45,19 +45,25 @@ def noise_findings(weak: Flags, model: ErrorModel | None, limits: Limits) -> Ite
         yield Finding("reciprocity", severity, message, action, value=value, unit="fraction")
 
 
-def decay_findings(log: Log, pairs: Pairs, sound: Flags) -> Iterator[Finding]:
-    """A decay may be negative, but it must shrink towards zero."""
-    rows = pairs.rows[sound].max(axis=1)
-    decay = log.readings.decay[rows]
-    rows = rows[(np.nan_to_num(decay) != 0).sum(axis=1) >= 3]
-    if not len(rows):
-        return
-    decay = log.readings.decay[rows]
-    size = np.abs(decay)
-    rise = np.fmax.reduce(size - np.fmin.accumulate(size, axis=1), axis=1)
-    odd = rise > np.maximum(_LEAST_RISE, 0.3 * np.fmax.reduce(size, axis=1))
+def decay_rises(log: Log, pairs: Pairs, sound: Flags) -> Floats:
+    """A decay may be negative, but it must shrink towards zero.
+
+    By how much each pair's latest grows again: 0 if too little to matter, NaN if it is not judged.
+    """
+    decay, rises = log.readings.decay[pairs.rows.max(axis=1)], np.full(len(sound), np.nan)
+    judged = sound & ((np.nan_to_num(decay) != 0).sum(axis=1) >= 3)
+    if judged.any():
+        size = np.abs(decay[judged])
+        rise = np.fmax.reduce(size - np.fmin.accumulate(size, axis=1), axis=1)
+        rises[judged] = rise * (rise > np.maximum(_LEAST_RISE, 0.3 * np.fmax.reduce(size, axis=1)))
+    return rises
+
+
+def decay_findings(log: Log, pairs: Pairs, rises: Floats) -> Iterator[Finding]:
+    judged = np.isfinite(rises)
+    rows, odd = pairs.rows[judged].max(axis=1), rises[judged] > 0
     if odd.any():
-        worst = named(log.readings.abmn[rows[np.argmax(rise * odd)]])
+        worst = named(log.readings.abmn[rows[np.argmax(rises[judged])]])
         message = (
             f"The IP decay grows again in {counted(int(odd.sum()), 'reading')}, most in {worst}."
         )
@@ -65,32 +71,38 @@ def decay_findings(log: Log, pairs: Pairs, sound: Flags) -> Iterator[Finding]:
         yield Finding("bad-decay", _severity(odd), message, action, log.file_of(rows[odd]))
 
 
-def ip_findings(
-    pairs: Pairs, values: Floats, model: ErrorModel | None, limits: Limits
-) -> Iterator[Finding]:
+def ip_mismatches(pairs: Pairs, values: Floats, model: ErrorModel | None, limits: Limits) -> Floats:
+    """Between each pair's chargeabilities: 0 if too little to matter, NaN if it is not judged."""
     if model is None:
-        return
+        return np.full(len(values), np.nan)
     apart = np.abs(values[:, 1] - values[:, 0])
     sigma = np.sqrt(2) * model.sigma(1 / np.maximum(pairs.size_ohm, 1e-12))
     off = apart > np.maximum(
         limits.significance * sigma, _LEAST_RISE + 0.2 * np.abs(values).mean(axis=1)
     )
-    if off.any():
-        worst = named(pairs.abmn[np.argmax(np.nan_to_num(apart * off))])
+    return apart * off
+
+
+def ip_findings(pairs: Pairs, apart: Floats) -> Iterator[Finding]:
+    if (off := apart > 0).any():
+        worst = named(pairs.abmn[np.nanargmax(apart)])
         readings = counted(int(off.sum()), "reading")
         message = f"IP differs from its reciprocal in {readings}, most in {worst}."
         action = "Leave those out of an IP inversion, or measure them again with more current."
         yield Finding("ip-reciprocity", _severity(off[np.isfinite(apart)]), message, action)
 
 
-def polarisation_findings(log: Log, pairs: Pairs, bad: Flags, judged: Flags) -> Iterator[Finding]:
+def used_too_soon(log: Log, pairs: Pairs) -> Flags:
     """A stake that has just carried current holds a voltage of its own for a while."""
     abmn = log.readings.abmn
     starts = np.r_[True, (abmn[1:, :2] != abmn[:-1, :2]).any(axis=1)]
     before = np.maximum.accumulate(np.where(starts, np.arange(len(abmn)), 0)) - 1
     shares = (abmn[:, 2:, None] == abmn[before, None, :2]) & (abmn[:, 2:, None] > 0)
     hasty = shares.any(axis=(1, 2)) & (before >= 0) & (log.run == log.run[before])
-    touched = (pairs.both_ways(hasty * 1.0) == 1).any(axis=1)
+    return (pairs.both_ways(hasty * 1.0) == 1).any(axis=1)
+
+
+def polarisation_findings(log: Log, touched: Flags, bad: Flags, judged: Flags) -> Iterator[Finding]:
     if not touched.any():
         return
     spoilt, rest = bad[touched & judged], bad[~touched & judged]

@@ -75,7 +75,11 @@ def stack(blows: Sequence[Shot], lags_s: Sequence[float]) -> Shot:
 
     picks = pick_first_breaks(load(), first.receivers, first.source)
     traces = replace(records[0], picks=picks, load=load, blows=sum(r.blows for r in records))
-    return replace(first, time_s=picks.time_s, sigma_s=picks.sigma_s, traces=traces)
+    time_s, sigma_s = picks.time_s.copy(), picks.sigma_s.copy()
+    for blow, lag in reversed(list(zip(blows, lags_s, strict=True))):  # a person's pick stands
+        rows = list(blow.moved)
+        time_s[rows], sigma_s[rows] = blow.time_s[rows] - lag, blow.sigma_s[rows]
+    return replace(first, time_s=time_s, sigma_s=sigma_s, traces=traces)
 
 
 def _weights(records: Sequence[Traces]) -> Floats:

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from qc._arrays import distances, scatter
-from qc._findings import Finding, Severity, listed
-from qc.seismic._layout import Frame, metres
+from qc._findings import Finding, Moved, Rewired, Severity, listed
+from qc.seismic._layout import Frame, metres, position
 from qc.seismic._limits import Limits
 from qc.seismic._shot import Shot
 from qc.seismic.checks._locate import Located, Miswiring
 
 SUPPLY_GEOMETRY = (
-    "List the geophones and shots in a geometry file (kind,name,x,y,z), and give it with "
-    "--geometry, or save it beside the records."
+    "Give the layout under Set up on the page. Or list the geophones and shots in a geometry file "
+    "(kind,name,x,y,z), and give it with --geometry."
 )
 CONVINCING = 9.5  # log-likelihood
 _PLAUSIBLE_M_S = (70.0, 9000.0)
@@ -71,7 +71,7 @@ def _wrong_position(shot: Shot, place: Located, move_m: float, frame: Frame) -> 
     logged, shown = frame.place(shot.source), frame.place(place.source)
     if place.beyond_the_end:
         shown += " or further out"
-    return shot.finding(
+    finding = shot.finding(
         "wrong-position",
         Severity.REDO,
         f"Shot {shot.label} is logged at {logged}, but its times put it at {shown}, "
@@ -79,6 +79,9 @@ def _wrong_position(shot: Shot, place: Located, move_m: float, frame: Frame) -> 
         f"If it was shot there, correct its position. If not, shoot it again at {logged}.",
         round(move_m, 3),
         "m",
+    )
+    return (
+        finding if place.beyond_the_end else replace(finding, remedy=Moved(position(place.source)))
     )
 
 
@@ -107,11 +110,13 @@ def cable_finding(wiring: Miswiring, shots: Sequence[Shot], put_right: bool) -> 
     else:
         message = f"Channels {first} to {last} run backwards"
         action = "Plug that cable in by its other end"
-    action += ". Shoot those again, or list the geophones in that order in a geometry file."
+    action += ". Shoot those again, or renumber their channels."
     if put_right:
         action = "Nothing to do: it is right now, and those points were shot again."
     severity = Severity.INFO if put_right else Severity.REDO
-    return Finding("cable-reversed", severity, f"{message} in {which}.", action, shots[-1].file)
+    remedy = Rewired(tuple(shot.file for shot in shots), first, last, wiring.swapped)
+    message = f"{message} in {which}."
+    return Finding("cable-reversed", severity, message, action, shots[-1].file, remedy=remedy)
 
 
 def _impossible_velocity(shots: Sequence[Shot]) -> float | None:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from qc._findings import Finding, Severity, counted, listed
+from qc._findings import Finding, Severity, Shifted, counted, listed
 from qc.seismic._layout import Frame
 from qc.seismic._shot import Shot
 from qc.seismic.checks._timing import Timing, Verdict
@@ -30,7 +31,8 @@ def trigger_error(shot: Shot, timing: Timing, frame: Frame) -> Finding:
     action = f"Check the trigger switch and shoot it again at {place}."
     message = f"Shot {shot.label} triggered {about}{_how(timing.error_s)}."
     error_s = round(timing.error_s, 5)
-    return shot.finding("trigger-error", Severity.REDO, message, action, error_s, "s")
+    finding = shot.finding("trigger-error", Severity.REDO, message, action, error_s, "s")
+    return replace(finding, remedy=Shifted(error_s)) if timing.witnesses else finding
 
 
 def common_delay(timings: Mapping[Shot, Timing]) -> Finding | None:

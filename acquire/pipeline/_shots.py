@@ -1,0 +1,56 @@
+"""The day's records and pick files, picked. Only what has changed is worked out again."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import partial
+
+from acquire.pipeline._corrections import Corrections, RecordEdits
+from acquire.pipeline._file_findings import not_analysed
+from acquire.pipeline._inbox import Entry, Inbox
+from acquire.pipeline._placing import Places
+from acquire.pipeline._records import PickCache, Picked, edited, from_record, from_table
+from qc._findings import Finding
+
+_Job = tuple[Hashable, Entry, Callable[[], Picked]]
+Progress = Callable[[Sequence[_Job]], Iterable[_Job]]
+_log = logging.getLogger(__name__)
+
+
+class Shots:
+    def __init__(self, cache: PickCache | None) -> None:
+        self._cache, self._places = cache, Places()
+        self._picked: dict[Hashable, Picked | Finding] = {}
+        self._edited: dict[Hashable, Picked] = {}
+
+    def picked(
+        self, inbox: Inbox, corrections: Corrections, unused: tuple[int, ...], progress: Progress
+    ) -> list[Picked | Finding]:
+        jobs = self._jobs(inbox, corrections, unused)
+        done = {key: self._picked[key] for key, _, _ in jobs if key in self._picked}
+        for key, entry, work in progress([job for job in jobs if job[0] not in done]):
+            try:
+                done[key] = work()
+            except Exception as error:  # one strange record must not end the day
+                _log.debug("Picking %s failed", entry.name, exc_info=True)
+                done[key] = not_analysed(entry.name, error)
+        self._picked, known, self._edited = done, self._edited, {}
+        results = [done[key] for key, _, _ in jobs]
+        for index, record in enumerate(results):
+            if isinstance(record, Picked) and (edits := corrections.on(record.id)) != RecordEdits():
+                key = record, edits
+                results[index] = self._edited[key] = known.get(key) or edited(record, edits)
+        return results
+
+    def _jobs(self, inbox: Inbox, corrections: Corrections, unused: tuple[int, ...]) -> list[_Job]:
+        """One for each record or pick file, keyed by all that its result depends on."""
+        places = dict(self._places.of(inbox, corrections))
+        jobs: list[_Job] = []
+        for entry in inbox.entries:
+            if entry.table is not None:
+                jobs.append((entry, entry, partial(from_table, entry)))
+            for heading in entry.headings:
+                work = partial(from_record, entry, heading, places[heading], unused, self._cache)
+                jobs.append(((heading, places[heading].key, unused), entry, work))
+        return jobs

@@ -1,0 +1,71 @@
+"""What a report is made of. Every string is plain text, for the HTML and the PDF to escape."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+SIGNS = {"redo": "✖", "watch": "▲", "unchecked": "○", "good": "✔", "waiting": "○"}
+COLOURS = {"redo": "#b3141c", "watch": "#8a5a00", "good": "#14692e"}
+PLAIN = "#444b54"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    state: str
+    message: str
+
+    @property
+    def word(self) -> str:
+        return signed(self.state)
+
+    @property
+    def colour(self) -> str:
+        return COLOURS.get(self.state, PLAIN)
+
+
+@dataclass(frozen=True)
+class Table:
+    """`columns` maps each title to its share of the width."""
+
+    columns: dict[str, int]
+    rows: Sequence[Sequence[str]]
+
+    @property
+    def shares(self) -> list[float]:
+        return [width / sum(self.columns.values()) for width in self.columns.values()]
+
+
+@dataclass(frozen=True)
+class Plot:
+    png: bytes
+    aspect: float  # height over width
+    caption: str
+
+
+Block = str | Table | Plot
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    subtitle: str
+    verdict: Verdict
+    sections: Sequence[Section]
+
+
+def signed(state: str) -> str:
+    """By shape and word, so that it survives a printer with no colour."""
+    return f"{SIGNS[state]} {state.capitalize()}"
+
+
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub("\ufffd", text.replace("\r\n", "\n"))

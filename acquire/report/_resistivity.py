@@ -1,0 +1,95 @@
+"""The report's sections on apparent resistivity, contacts and the error model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from acquire.pipeline._state import State
+from acquire.report import _resistivity_plots as plots
+from acquire.report._document import Block, Section
+from acquire.report._drawing import plot
+from qc._findings import counted
+from qc.resistivity._survey import Measured
+from qc.resistivity.checks._contacts import kilo_ohm
+from qc.seismic._layout import Frame
+
+_SLICES = 3
+
+
+def resistivity_sections(state: State) -> Iterator[Section]:
+    if (measured := state.resistivity.measured) is None:
+        return
+    yield Section("Apparent resistivity", list(_resistivity(measured)))
+    yield Section("Contacts", list(_contacts(state, measured)))
+    yield Section("Error model of the readings", list(_errors(measured)))
+
+
+def _resistivity(measured: Measured) -> Iterator[Block]:
+    sound, wanted = int((measured.sound & measured.wanted).sum()), int(measured.wanted.sum())
+    fit = "fit to invert" if measured.checked else "not flagged, though nothing could check them"
+    yield f"With repeats and reciprocals averaged: {counted(wanted, 'reading')}, {sound} {fit}."
+    dots = plots.Dots.of(measured)
+    if not dots.drawable.any():
+        yield "No reading has both known positions and a positive resistivity, so none is drawn."
+        return
+    frame = Frame.of(measured.positions[np.isfinite(measured.positions).all(axis=1)])
+    crossed = "Crosses are flagged readings, and those with no positive value."
+    if frame.is_line:
+        caption = f"The measured pseudosection, at each reading's median depth. {crossed}"
+        yield plot(caption, 3.2, partial(plots.pseudosection, dots, frame))
+        return
+    width_m, height_m = np.ptp(dots.places[:, :2], axis=0)
+    height_in = float(np.clip(0.7 + 5.5 * height_m / (width_m + 1e-9), 2.0, 4.2))
+    depth_m = dots.depth_m.round(2)
+    edges_m = np.unique(np.quantile(depth_m, np.arange(1, _SLICES) / _SLICES))
+    band = np.searchsorted(edges_m, depth_m)
+    for rows in (band == number for number in np.unique(band)):
+        depths = f"{depth_m[rows].min():.3g} to {depth_m[rows].max():.3g} m"
+        caption = f"The readings with median depths of {depths}, from above. {crossed}"
+        yield plot(caption, height_in, partial(plots.depth_slice, dots, rows))
+
+
+def _contacts(state: State, measured: Measured) -> Iterator[Block]:
+    ohm = measured.contacts.ohm()
+    flagged = {f.electrode for f in state.findings if f.kind == "bad-contact" and f.electrode}
+    if not (ohm or flagged):
+        yield "The meter gave no contact resistances."
+        return
+    if ohm:
+        worst = max(ohm, key=lambda electrode: ohm[electrode])
+        yield (
+            f"The median contact is {kilo_ohm(float(np.median(list(ohm.values()))))}. The highest "
+            f"that could be measured is electrode {worst}'s, at {kilo_ohm(ohm[worst])}."
+        )
+    caption = "Each electrode's contact, from contact tests and the loops of its injections."
+    yield plot(caption, 2.2, partial(plots.contacts, ohm, flagged))
+
+
+def _errors(measured: Measured) -> Iterator[Block]:
+    pairs, model = measured.pairs, measured.model
+    rows = np.flatnonzero(pairs.paired & measured.wanted & (pairs.size_ohm > 0))
+    if model is not None:
+        yield (
+            f"The standard deviation of one reading is {100 * model.slope:.2g}% of its resistance, "
+            f"plus {model.constant:.2g} Ω."
+        )
+    else:
+        yield f"There is no error model: it cannot be fitted to {counted(len(rows), 'reciprocal pair')}."
+        known = measured.sound & np.isfinite(measured.sigma_ohm) & (pairs.size_ohm > 0)
+        if measured.field is not None and known.any():
+            share = np.median(measured.sigma_ohm[known] / pairs.size_ohm[known])
+            yield f"Exports take their errors from the resistance field: {share:.1%} at the median."
+    if len(rows):
+        error_pct = 100 * np.abs(pairs.mismatch_ohm[rows]) / pairs.size_ohm[rows]
+        median, most = np.quantile(error_pct, (0.5, 0.95))
+        yield (
+            f"In {counted(len(rows), 'reciprocal pair')} the median difference is {median:.2f}%, "
+            f"and 95% are within {most:.2f}%."
+        )
+        caption = "The difference between each reading and its reciprocal."
+        caption += " The line is the model's standard deviation for a pair." * bool(model)
+        columns = pairs.size_ohm[rows], error_pct, measured.sound[rows]
+        yield plot(caption, 3.0, partial(plots.reciprocals, *columns, model))

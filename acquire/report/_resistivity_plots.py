@@ -1,0 +1,101 @@
+"""The report's resistivity plots. Each draws on the axes that it is given last."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from acquire.report._document import COLOURS
+from acquire.report._drawing import ALONG, BLUE, as_a_map, colour_bar, dot_area, plain_log_ticks
+from qc._arrays import Flags, Floats
+from qc.resistivity._arrays import are_placed, centre, geometric_factor_m, points_of, pseudo_depth_m
+from qc.resistivity._pairs import ErrorModel
+from qc.resistivity._survey import Measured
+from qc.seismic._layout import Frame
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_RED = COLOURS["redo"]
+_LEAST_PCT = 1e-3  # a pair that agrees to the last digit is drawn here
+
+
+@dataclass(frozen=True, eq=False)
+class Dots:
+    """The readings that have a place."""
+
+    places: Floats
+    depth_m: Floats
+    ohm_m: Floats
+    sound: Flags
+
+    @staticmethod
+    def of(measured: Measured) -> Dots:
+        rows = measured.wanted & are_placed(measured.positions, measured.pairs.abmn)
+        abmn = measured.pairs.abmn[rows]
+        if not len(abmn):
+            return Dots(np.zeros((0, 3)), np.zeros(0), np.zeros(0), np.zeros(0, bool))
+        points = points_of(measured.positions, abmn)
+        ohm_m = geometric_factor_m(measured.positions, abmn) * measured.pairs.mean_ohm[rows]
+        return Dots(centre(points), pseudo_depth_m(points), ohm_m, measured.sound[rows])
+
+    @property
+    def drawable(self) -> Flags:
+        return self.ohm_m > 0
+
+
+def pseudosection(dots: Dots, frame: Frame, axes: Axes) -> None:
+    _colour(axes, dots, np.c_[frame.along(dots.places), dots.depth_m], np.ones_like(dots.sound))
+    axes.set(xlabel=ALONG, ylabel="Pseudo-depth (m)", ylim=(1.06 * dots.depth_m.max(), 0))
+
+
+def depth_slice(dots: Dots, rows: Flags, axes: Axes) -> None:
+    axes.update_datalim(dots.places[:, :2])  # so that the slices can be compared
+    _colour(axes, dots, dots.places[:, :2], rows)
+    as_a_map(axes)
+
+
+def _colour(axes: Axes, dots: Dots, places: Floats, rows: Flags) -> None:
+    from matplotlib.colors import LogNorm
+
+    good = dots.drawable & dots.sound
+    low, high = np.quantile(dots.ohm_m[good if good.any() else dots.drawable], (0.01, 0.99))
+    shown, area = rows & good, 1.5 * dot_area(int(rows.sum()))
+    scale = LogNorm(low / 1.05, high * 1.05)
+    squares = axes.scatter(
+        *places[shown].T, s=area, c=dots.ohm_m[shown], norm=scale, marker="s", lw=0
+    )
+    axes.scatter(*places[rows & ~good].T, s=0.5 * area, c=_RED, marker="x", lw=0.7)
+    colour_bar(axes, squares, "Apparent resistivity (Ω m)", log=True)
+
+
+def contacts(ohm: dict[int, float], flagged: Collection[int], axes: Axes) -> None:
+    for label, hatch, colour in (("Not flagged", "", BLUE), ("Flagged", "////", _RED)):
+        if these := [e for e in ohm if (e in flagged) == (label == "Flagged")]:
+            kilo_ohms = [ohm[electrode] / 1e3 for electrode in these]
+            axes.bar(these, kilo_ohms, color=colour, hatch=hatch, label=label)
+    if beyond := [electrode for electrode in flagged if electrode not in ohm]:
+        top = 1.1e-3 * max(ohm.values(), default=1e3)
+        axes.plot(beyond, [top] * len(beyond), "x", c=_RED, label="Open, or too high to measure")
+    axes.set(xlabel="Electrode", ylabel="Contact resistance (kΩ)")
+    axes.set_ylim(bottom=0)
+    axes.locator_params(axis="x", integer=True)
+
+
+def reciprocals(
+    ohm: Floats, error_pct: Floats, sound: Flags, model: ErrorModel | None, axes: Axes
+) -> None:
+    error_pct, area = np.maximum(error_pct, _LEAST_PCT), 0.5 * dot_area(len(ohm))
+    axes.set(xscale="log", yscale="log", xlabel="Resistance (Ω)", ylabel="Difference (%)")
+    if sound.any():
+        axes.scatter(ohm[sound], error_pct[sound], area, BLUE, lw=0, alpha=0.6, label="Sound")
+    if not sound.all():
+        axes.scatter(ohm[~sound], error_pct[~sound], 14, _RED, marker="x", lw=0.7, label="Flagged")
+    if model is not None:
+        along = np.geomspace(ohm.min(), ohm.max(), 60)
+        axes.plot(along, 100 * np.sqrt(2) * model.sigma(along) / along, c="black", label="Model")
+    plain_log_ticks(axes.xaxis)
+    plain_log_ticks(axes.yaxis)

@@ -1,0 +1,188 @@
+"""The corrections that a crew can ask for. Each is checked against the day, and put in words."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field, StringConstraints
+
+from acquire._errors import RefusedError
+from acquire._rig_settings import Metres, Strict
+from acquire.pipeline._corrections import finding_id
+from acquire.pipeline._records import Picked
+from acquire.pipeline._state import State
+from qc._findings import counted, listed
+from qc.resistivity._pairs import MOST_ELECTRODES
+from qc.seismic._layout import Frame, metres
+from qc.seismic.checks._trigger_words import milliseconds
+
+_Number = Annotated[int, Field(ge=1, le=MOST_ELECTRODES)]
+_Seconds = Annotated[float, Field(ge=-100, le=100)]
+_Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=2000)]
+
+
+class _Correction(Strict):
+    seen: int | None = Field(None, description="The `seq` on the page, to show edits that cross.")
+
+
+def _record(state: State, wanted: str) -> Picked:
+    for record in state.records:
+        if record.id == wanted and record.heading is not None:
+            return record
+    raise RefusedError("That record has been replaced since. Look at it again.")
+
+
+class Pick(_Correction):
+    kind: Literal["pick"]
+    record: str
+    channel: _Number
+    time_s: _Seconds | None
+
+    def words(self, state: State) -> str:
+        record = _record(state, self.record)
+        if self.channel > len(record.time_s):
+            raise RefusedError(f"Shot {record.label} has no channel {self.channel}.")
+        pick = f"the pick of shot {record.label}, channel {self.channel}"
+        if self.time_s is None:
+            return f"Deleted {pick}."
+        return f"Moved {pick} to {1e3 * self.time_s:.2f} ms."
+
+
+class Position(_Correction):
+    kind: Literal["position"]
+    record: str
+    source: tuple[Metres, Metres, Metres]
+
+    def words(self, state: State) -> str:
+        record = _record(state, self.record)
+        if record.placed is None or record.placed.receivers is None:
+            raise RefusedError("The geophones have no positions. Give the layout under Set up.")
+        frame = state.seismic.frame or Frame.of(record.placed.receivers)
+        return f"Put shot {record.label} at {frame.place(np.array(self.source))}."
+
+
+class Trigger(_Correction):
+    kind: Literal["trigger"]
+    record: str
+    early_s: _Seconds
+
+    def words(self, state: State) -> str:
+        how = f"{milliseconds(self.early_s)} {'early' if self.early_s > 0 else 'late'}"
+        return f"Corrected shot {_record(state, self.record).label} for a trigger {how}."
+
+
+class Reject(_Correction):
+    kind: Literal["reject"]
+    record: str
+
+    def words(self, state: State) -> str:
+        return f"Rejected shot {_record(state, self.record).label}."
+
+
+class Rewire(_Correction):
+    kind: Literal["rewire"]
+    records: list[str] = Field(min_length=1)
+    first: _Number
+    last: _Number
+    swapped: bool
+
+    def words(self, state: State) -> str:
+        records = [_record(state, record) for record in self.records]
+        if not self.first < self.last <= min(len(record.time_s) for record in records):
+            raise RefusedError(f"There are no channels {self.first} to {self.last}.")
+        shots = f"shot{'s' * (len(records) > 1)} {listed([record.label for record in records])}"
+        return f"Renumbered channels {self.first} to {self.last} of {shots}."
+
+
+class ChannelOff(_Correction):
+    kind: Literal["channel-off"]
+    channel: _Number
+
+    def words(self, state: State) -> str:
+        return f"Switched off channel {self.channel}."
+
+
+class ElectrodeOff(_Correction):
+    kind: Literal["electrode-off"]
+    electrode: _Number
+
+    def words(self, state: State) -> str:
+        return f"Switched off electrode {self.electrode}."
+
+
+class Turn(_Correction):
+    kind: Literal["turn"]
+    file: str
+    take_outs: _Number
+
+    def words(self, state: State) -> str:
+        if all(run.file != self.file for run in state.runs):
+            raise RefusedError("There is no such meter file.")
+        return f"Renumbered {self.file}, so that its electrode 1 is {self.take_outs}."
+
+
+class Swap(_Correction):
+    kind: Literal["swap"]
+    electrodes: tuple[_Number, _Number]
+
+    def words(self, state: State) -> str:
+        return "Put electrodes {} and {} in each other's places.".format(*self.electrodes)
+
+
+class Layout(_Correction):
+    kind: Literal["layout"]
+    of: Literal["geophones", "electrodes"]
+    count: int = Field(ge=1, le=2000)
+    spacing_m: float = Field(ge=0.01, le=1e4)
+    first_m: Metres = 0.0
+    shots_m: list[Metres] = Field([], max_length=2000)
+    in_order: bool = False
+
+    def words(self, state: State) -> str:
+        line = f"{self.count} {self.of}, {self.spacing_m:g} m apart from {metres(self.first_m)} m"
+        shots = f", and {counted(len(self.shots_m), 'shot point')}" if self.shots_m else ""
+        return f"Set the layout: {line}{shots}."
+
+
+class Dismiss(_Correction):
+    kind: Literal["dismiss"]
+    findings: list[str] = Field(min_length=1)
+    reason: _Words
+
+    def words(self, state: State) -> str:
+        for finding in state.findings:
+            if finding_id(finding) in self.findings:
+                return f'Dismissed "{finding.message}" Reason: {self.reason}'
+        raise RefusedError("That finding has closed, or only its cause can end it.")
+
+
+class Note(_Correction):
+    kind: Literal["note"]
+    text: _Words
+
+    def words(self, state: State) -> str:
+        return self.text
+
+
+class Undo(_Correction):
+    kind: Literal["undo"]
+    of: int
+
+
+Correction = Annotated[
+    Pick
+    | Position
+    | Trigger
+    | Reject
+    | Rewire
+    | ChannelOff
+    | ElectrodeOff
+    | Turn
+    | Swap
+    | Layout
+    | Dismiss
+    | Note
+    | Undo,
+    Field(discriminator="kind"),
+]

@@ -1,0 +1,50 @@
+"""Correcting the day, and adding files to it."""
+
+from __future__ import annotations
+
+import asyncio
+from typing import Annotated
+
+from fastapi import APIRouter, HTTPException, Path, Request
+
+from acquire._daemon import Daemon
+from acquire._errors import RefusedError
+from acquire._journal import Json, about_file
+from acquire.web._correcting import Correction, Undo
+from acquire.web._guard import Author
+
+_LARGEST_UPLOAD_MB = 128
+_BYTES = {"requestBody": {"content": {"application/octet-stream": {}}, "required": True}}
+
+
+def correction_routes(daemon: Daemon) -> APIRouter:
+    routes = APIRouter(prefix="/api", tags=["Corrections"])
+
+    async def undoing(seq: int) -> str:
+        for event in await daemon.events():
+            if event.seq == seq and event.kind == "correction":
+                return f"Undid: {event.body['text']}"
+        raise RefusedError("There is no such correction.")
+
+    @routes.post("/corrections")
+    async def correct(body: Correction, author: Author) -> Json:
+        """Answers once it is synced, with its `seq`, by which it can be undone, and its `text`."""
+        text = await undoing(body.of) if isinstance(body, Undo) else body.words(daemon.analysed)
+        stored = body.model_dump(mode="json") | {"author": author, "text": text}
+        return {"seq": (await daemon.scribe.add("correction", stored)).seq, "text": text}
+
+    @routes.put("/files/{name}", openapi_extra=_BYTES)
+    async def upload(
+        name: Annotated[str, Path(max_length=200)], request: Request, author: Author
+    ) -> Json:
+        """Add a record, pick, meter or geometry file, as if it had been saved in the folder."""
+        if int(request.headers.get("content-length", 0)) > _LARGEST_UPLOAD_MB << 20:
+            raise HTTPException(413, f"{name} is larger than the limit of {_LARGEST_UPLOAD_MB} MB.")
+        data = await request.body()
+        about = await asyncio.to_thread(about_file, name, data)
+        event = await daemon.scribe.add(
+            "file", about | {"origin": f"upload:{name}", "author": author}, data
+        )
+        return {"seq": event.seq}
+
+    return routes

@@ -1,0 +1,66 @@
+// A plot with its heading and its caption.
+import { getJson } from "../api.js";
+import { element } from "../dom.js";
+import { draw } from "../plot.js";
+
+export function figure(name, title, height = "") {
+  const heading = element("h3", {}, title);
+  const plot = element("div", { className: `plot ${height}`, role: "img", ariaLabel: title });
+  const caption = element("p", { className: "caption" });
+  const root = element("section", { className: "ert-figure", hidden: true }, heading, plot, caption);
+  root.dataset.figure = name;
+  const say = (...sentences) => (caption.textContent = sentences.filter(Boolean).join(" "));
+  return {
+    root,
+    plot,
+    say,
+    hide: () => (root.hidden = true),
+    // Sizes can be measured only once it is shown.
+    open() {
+      root.hidden = plot.hidden = false;
+      return { width: plot.clientWidth, height: plot.clientHeight };
+    },
+    draw(traces, layout) {
+      const { width } = this.open();
+      const fingers = { hovermode: "closest", hoverdistance: 30, dragmode: false };
+      const drawn = traces.filter((trace) => trace.x.length);
+      return draw(plot, drawn, { ...fingers, width: width || undefined, ...layout });
+    },
+    explain(reason) {
+      root.hidden = false;
+      plot.hidden = true;
+      say(reason);
+    },
+  };
+}
+
+// The daemon's answer, or `{ reason }` if there is nothing of the kind to show.
+export async function fetched(path, query = {}) {
+  try {
+    const search = String(new URLSearchParams(query));
+    return await getJson(`api/resistivity${path}${search && `?${search}`}`);
+  } catch (error) {
+    if (error.status === 404 || error.status === 422) return { reason: error.message };
+    throw error;
+  }
+}
+
+// The same columns, with only the rows that pass.
+export function where(columns, passes) {
+  const lists = Object.entries(columns).filter(([, list]) => Array.isArray(list));
+  return Object.fromEntries(lists.map(([name, list]) => [name, list.filter((_, i) => passes(i))]));
+}
+
+export const dots = (x, y, marker, hovertext, more) => ({
+  ...{ mode: "markers", x, y, marker, hovertext, cliponaxis: false },
+  hoverinfo: hovertext ? "text" : "skip",
+  ...more,
+});
+
+export const curve = (x, y, line, more) => ({ mode: "lines", x, y, line, hoverinfo: "skip", ...more });
+
+// A line right across a plot.
+export const level = (y, color, dash = "dash") => ({
+  ...{ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y },
+  line: { color, dash, width: 2 },
+});

@@ -1,0 +1,95 @@
+// One electrode through the day: its contact, and how its readings fit.
+import { counted } from "../dom.js";
+import { axis, colour } from "../plot.js";
+import { dots, fetched, figure, level, where } from "./figure.js";
+import { clamped, padded, prefixed, rounded, sampled, signed } from "./numbers.js";
+import { logAxis } from "./scales.js";
+import { cross } from "./section.js";
+
+const WIDEST_PCT = 150;
+const OPEN_OHM = 1e6;
+
+export const countAxis = (title, counts) => {
+  const range = padded(counts, 0.04, 0.6);
+  return axis(title, { range, ...(range[1] - range[0] < 8 && { dtick: 1 }) });
+};
+
+export function history() {
+  const misfits = figure("misfits", "Its readings, in the order measured", "middle");
+  const contacts = figure("contact-history", "Its contact, in the order tested", "middle");
+  async function show(electrode) {
+    const answer = await fetched("/history", { electrode });
+    if (answer.reason) return;
+    await drawMisfits(misfits, answer);
+    await drawTests(contacts, answer.contacts);
+    misfits.root.dataset.electrode = electrode;
+  }
+  return { parts: [misfits.root, contacts.root], show };
+}
+
+function drawMisfits(figure, { electrode, readings, limit_pct: limit }) {
+  if (!readings.count) return figure.explain(`No reading uses electrode ${electrode}.`);
+  if (readings.witness.every((witness) => witness === "none")) {
+    const all = counted(readings.count, "reading");
+    return figure.explain(`Nothing can check its ${all} yet: no reciprocal, and no field.`);
+  }
+  const most = clamped(Math.max(...readings.misfit_pct.map(Math.abs)), 2 * limit, WIDEST_PCT);
+  const trace = (name, marker, passes) => {
+    const some = where(readings, passes);
+    const said = (pct, i) => `${some.name[i]}: ${pct === null ? "no value" : `${signed(pct)} %`}`;
+    const y = some.misfit_pct.map((pct) => clamped(pct ?? 0, -most, most));
+    return dots(some.order, y, { size: 9, ...marker }, some.misfit_pct.map(said), { name });
+  };
+  const by = (witness) => (i) => readings.witness[i] === witness && !readings.replaced[i];
+  const stale = (i) => readings.replaced[i] && readings.witness[i] !== "none";
+  const traces = [
+    trace("Since repeated", { symbol: "circle-open", color: colour("faint") }, stale),
+    trace("From its reciprocal", { color: colour("ink") }, by("reciprocal")),
+    trace("From the field", { symbol: "diamond", color: colour("accent") }, by("field")),
+    trace("No value", cross(12), by("lost")),
+  ];
+  const usual = readings.median_pct;
+  figure.say(
+    `Electrode ${electrode} is in ${counted(readings.count, "reading")}.`,
+    usual !== null && `Half are out by more than ${rounded(usual, 2)} %.`,
+    `The dashes are at ± ${rounded(limit)} %.`,
+    most === WIDEST_PCT && "Wilder ones are drawn at the edge.",
+    sampled(readings.order.length, readings.count),
+  );
+  return figure.draw(traces, {
+    showlegend: true,
+    shapes: [level(limit, colour("faint")), level(-limit, colour("faint"))],
+    xaxis: countAxis("Reading", readings.order),
+    yaxis: axis("Misfit (%)", { range: [-1.1 * most, 1.1 * most] }),
+  });
+}
+
+function drawTests(figure, tests) {
+  if (!tests.order.length) return figure.hide();
+  const usual = tests.usual_ohm && tests.usual_ohm * (tests.is_loop.includes(true) ? 2 : 1);
+  const top = Math.max(OPEN_OHM, ...tests.ohm);
+  const kilo = (ohm) => (ohm || top) / 1000;
+  const trace = (name, marker, passes) => {
+    const { order, ohm, other } = where(tests, passes);
+    const said = (value, i) =>
+      `${value ? prefixed(value, "Ω") : "Open"}${other[i] ? ` with electrode ${other[i]}` : ""}`;
+    return dots(order, ohm.map(kilo), { size: 10, ...marker }, ohm.map(said), { name });
+  };
+  const passed = (inReading) => (i) => tests.in_reading[i] === inReading && !tests.failed[i];
+  figure.say(
+    usual && `The dashes are at the survey's usual ${prefixed(usual, "Ω")}.`,
+    tests.is_loop.includes(true) && "A loop holds its partner's contact too.",
+    tests.ohm.includes(null) && "An open loop is drawn at the top.",
+  );
+  const traces = [
+    trace("Contact test", { symbol: "square", size: 13, color: colour("accent") }, passed(false)),
+    trace("Loop in a reading", { color: colour("ink") }, passed(true)),
+    trace("Failed", cross(14), (i) => tests.failed[i]),
+  ];
+  return figure.draw(traces, {
+    showlegend: true,
+    shapes: usual ? [level(kilo(usual), colour("faint"))] : [],
+    xaxis: countAxis("Test or injection", tests.order),
+    yaxis: logAxis("Resistance (kΩ)", [...tests.ohm, ...(usual ? [usual] : [])].map(kilo)),
+  });
+}

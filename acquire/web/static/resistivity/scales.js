@@ -1,0 +1,33 @@
+// Colour scales, all even to the eye, and logarithmic axes.
+import { axis } from "../plot.js";
+import { logTicks, padded, rounded } from "./numbers.js";
+
+// Moreland's cool to warm: its two ends are equally dark.
+const DIVERGING = ["#3b4cc0", "#8db0fe", "#dddddd", "#f49a7b", "#b40426"].map((c, i) => [i / 4, c]);
+
+const bar = (text, more) => ({
+  ...{ orientation: "h", y: 1, yanchor: "bottom", thickness: 12, outlinewidth: 0, xpad: 0, ypad: 4 },
+  ...{ title: { text, side: "top" }, tickangle: 0, nticks: 6, tickformat: "~f", ...more },
+});
+
+export const linear = (unit, [cmin, cmax], colorscale = "Viridis") => (values) => ({
+  ...{ color: values, cmin, cmax, colorscale },
+  colorbar: bar(unit),
+});
+
+export const diverging = (unit, most) => linear(unit, [-most, most], DIVERGING);
+
+// `range` is in powers of ten.
+export const logarithmic = (unit, range) => (values) => {
+  const ticks = logTicks(...range);
+  return {
+    ...linear(unit, range)(values.map(Math.log10)),
+    colorbar: bar(unit, { tickvals: ticks.map(Math.log10), ticktext: ticks.map((t) => rounded(t)) }),
+  };
+};
+
+export function logAxis(title, values) {
+  const range = padded(values.map(Math.log10), 0.06, 0.1);
+  const tickvals = logTicks(...range);
+  return axis(title, { type: "log", range, tickvals, ticktext: tickvals.map((t) => rounded(t)) });
+}

@@ -1,0 +1,110 @@
+// Measured, virtual and residual resistivity: pseudosections of a line, or depth slices of an area.
+import { chooser, element } from "../dom.js";
+import { offer } from "./choices.js";
+import { dots, fetched, figure, where } from "./figure.js";
+import { quantiles, rounded, sampled, signed, usualRange } from "./numbers.js";
+import { diverging, logarithmic } from "./scales.js";
+import { cross, drawColoured, viewOf } from "./section.js";
+
+const ARRAYS = {
+  wenner: "Wenner",
+  schlumberger: "Schlumberger",
+  "dipole-dipole": "Dipole-dipole",
+  "pole-pole": "Pole-pole",
+};
+const NO_POINTS = { x: [], y: [], along_m: [], depth_m: [], ohm_m: [], level: [] };
+const RESIDUAL_RANGES_PCT = [2, 5, 10, 20, 50, 100];
+const UNIT = "Apparent resistivity (Ω m)";
+
+export function sections(refresh) {
+  const array = chooser("Virtual array", ARRAYS, refresh);
+  const depth = chooser("Pseudo-depth", {}, refresh);
+  depth.label.hidden = true;
+  const figures = {
+    measured: figure("measured", "Measured", "middle"),
+    virtual: figure("virtual", "Virtual: read from the field", "middle"),
+    residual: figure("residual", "Residual: each reading against the rest", "middle"),
+  };
+  const controls = element("div", { className: "row ert-wide" }, array.label, depth.label);
+
+  async function show() {
+    const asked = [fetched(""), fetched("/virtual", { array: array.select.value })];
+    const [spread, answer] = await Promise.all(asked);
+    if (!spread.measured) return;
+    let { measured } = spread;
+    let virtual = answer.reason ? NO_POINTS : where(answer, (i) => answer.ohm_m[i] > 0);
+    const sets = [measured, virtual, ...(spread.is_line ? [] : [spread.electrodes])];
+    const view = viewOf(spread, sets);
+    const positive = where(measured, (i) => measured.ohm_m[i] > 0);
+    const sound = where(positive, (i) => positive.sound[i] || !positive.sound.includes(true));
+    const scale = logarithmic(UNIT, usualRange(sound.ohm_m.map(Math.log10), 0.1));
+    const residualScale = scaleOfResiduals(sound.residual_pct);
+    const notes = [sampled(measured.name.length, measured.count)];
+    depth.label.hidden = spread.is_line;
+    if (!spread.is_line) {
+      [measured, virtual] = sliced(measured, virtual, depth.select);
+      notes.unshift(depthsOf(measured));
+    }
+    await drawMeasured(figures.measured, view, measured, scale, notes);
+    await drawVirtual(figures.virtual, view, virtual, scale, answer.reason);
+    await drawResidual(figures.residual, view, measured, residualScale);
+  }
+  return { parts: [controls, ...Object.values(figures).map(({ root }) => root)], show };
+}
+
+// The slices are the virtual array's levels. Each reading goes to the nearest.
+function sliced(measured, virtual, select) {
+  const levels = [...new Set(virtual.level)];
+  const depthOf = (level) => quantiles(where(virtual, (i) => virtual.level[i] === level).depth_m, 0.5);
+  const own = () => [...new Set(quantiles(measured.depth_m, 0.1, 0.3, 0.5, 0.7, 0.9))];
+  const depths = levels.length ? levels.flatMap(depthOf) : own();
+  offer(select, depths.map((m, i) => [i, `${rounded(m, 2)} m`]));
+  const chosen = Number(select.value);
+  const nearest = (m) => {
+    const apart = depths.map((depth) => Math.abs(depth - m));
+    return apart.indexOf(Math.min(...apart));
+  };
+  return [
+    where(measured, (i) => nearest(measured.depth_m[i]) === chosen),
+    where(virtual, (i) => virtual.level[i] === levels[chosen]),
+  ];
+}
+
+function depthsOf({ depth_m }) {
+  const ends = new Set(quantiles(depth_m, 0, 1).map((m) => rounded(m, 2)));
+  return `Readings with a pseudo-depth of ${[...ends].join(" to ")} m.`;
+}
+
+function drawMeasured(figure, view, points, scale, notes) {
+  if (!points.name.length) return figure.explain("No reading lies at this depth.");
+  const usable = (i) => points.sound[i] && points.ohm_m[i] > 0;
+  const [sound, flagged] = [where(points, usable), where(points, (i) => !usable(i))];
+  const labels = ({ name, ohm_m }) =>
+    ohm_m.map((value, i) => (value === null ? name[i] : `${name[i]}: ${rounded(value)} Ω m`));
+  figure.say(flagged.name.length && "✕ is flagged, or negative.", ...notes);
+  const crosses = dots(...view.at(flagged), cross(), labels(flagged));
+  return drawColoured(figure, view, sound, scale(sound.ohm_m), labels(sound), [crosses]);
+}
+
+function drawVirtual(figure, view, points, scale, reason) {
+  if (!points.ohm_m.length) {
+    return figure.explain(reason ?? "The readings do not yet fix this array to within 15 %.");
+  }
+  const label = (value, i) => `${rounded(value)} Ω m ± ${rounded(points.sigma_pct[i], 2)} %`;
+  figure.say("On the colours of the measured plot. Blank where the doubt is over 15 %.");
+  return drawColoured(figure, view, points, scale(points.ohm_m), points.ohm_m.map(label));
+}
+
+function scaleOfResiduals(values) {
+  const [large] = quantiles(values.filter((pct) => pct !== null).map(Math.abs), 0.95);
+  const most = RESIDUAL_RANGES_PCT.find((pct) => pct >= 2 * large) ?? 100;
+  return diverging("Above or below what is expected (%)", most);
+}
+
+function drawResidual(figure, view, all, scale) {
+  const points = where(all, (i) => all.residual_pct[i] !== null);
+  if (!points.name.length) return figure.hide();
+  const labels = points.residual_pct.map((pct, i) => `${points.name[i]}: ${signed(pct)} %`);
+  figure.say("Strong colours in streaks point to an electrode; a lone one is an outlier.");
+  return drawColoured(figure, view, points, scale(points.residual_pct), labels);
+}

@@ -1,0 +1,83 @@
+"""A record's traces, for drawing."""
+
+from __future__ import annotations
+
+from base64 import b64encode
+from dataclasses import replace
+
+import numpy as np
+from fastapi import HTTPException
+
+from acquire._journal import Json
+from acquire.pipeline._records import Picked
+from acquire.pipeline._state import State
+from acquire.web.views._numbers import listed_numbers
+from drivers._errors import UnreadableError
+from qc.seismic import _display
+from qc.seismic._gather import Gather
+
+_MOST_BYTES = 700
+_MOST_SAMPLES = 1000
+
+
+def gather_view(state: State, record_id: str) -> Json:
+    """The traces around the first breaks, each scaled to its own, as signed bytes."""
+    record, gather = _loaded(state, record_id)
+    window_s = _display.first_break_window_s(gather, record.time_s)
+    gather = _display.window(_display.balanced(gather, record.time_s), *window_s)
+    gather = _display.thinned(gather, _MOST_BYTES)
+    scaled = np.clip(100 * gather.samples, -127, 127).round().astype(np.int8)
+    return _packed(record, gather, scaled.tobytes()) | {
+        "time_s": listed_numbers(record.time_s),
+        "sigma_s": listed_numbers(record.sigma_s),
+    }
+
+
+def traces_view(
+    state: State,
+    record_id: str,
+    window_s: tuple[float | None, float | None] = (None, None),
+    band_hz: tuple[float | None, float | None] = (None, None),
+    agc_s: float | None = None,
+    channel: int | None = None,
+) -> Json:
+    """Samples are the upper halves of 32-bit floats, so that any gain finds detail in them."""
+    record, whole = _loaded(state, record_id)
+    gather = _display.balanced(_display.band_passed(whole, *band_hz), record.time_s)
+    if channel is not None:
+        if channel > len(gather.samples):
+            raise HTTPException(404, f"Shot {record.label} has no channel {channel}.")
+        gather = replace(gather, samples=gather.samples[channel - 1 : channel])
+    if agc_s is not None:
+        gather = _display.gain_controlled(gather, agc_s)
+    usual_s = _display.first_break_window_s(whole, record.time_s)
+    ends_s = (usual if t is None else t for t, usual in zip(window_s, usual_s, strict=True))
+    gather = _display.thinned(_display.window(gather, *ends_s), _MOST_SAMPLES)
+    floats = np.clip(gather.samples, -1e30, 1e30).astype("<f4")
+    halves = ((floats.view("<u4") + 0x8000) >> 16).astype("<u2")
+    return _packed(record, gather, halves.tobytes()) | {
+        "first_breaks_s": usual_s,
+        "record_s": [whole.start_s, whole.end_s],
+        "record_interval_s": whole.interval_s,
+    }
+
+
+def _loaded(state: State, record_id: str) -> tuple[Picked, Gather]:
+    record = next((record for record in state.records if record.id == record_id), None)
+    if record is None or record.heading is None:
+        raise HTTPException(404, "There is no such record.")
+    try:
+        return record, _display.finite(record.heading.load())
+    except UnreadableError as error:
+        raise HTTPException(404, f"{record.entry.name} {error}.") from error
+
+
+def _packed(record: Picked, gather: Gather, samples: bytes) -> Json:
+    return {
+        "label": record.label,
+        "file": record.entry.name,
+        "start_s": gather.start_s,
+        "interval_s": gather.interval_s,
+        "channels": len(gather.samples),
+        "samples": b64encode(samples).decode(),
+    }

@@ -1,0 +1,32 @@
+"""The spread on the ground, small enough for the first screen."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from acquire._journal import Json
+from acquire.pipeline._state import State
+from acquire.pipeline._steps import unshot_m
+from qc.seismic._layout import Frame
+from qc.seismic._shot import Shot
+
+
+def map_view(state: State) -> Json:
+    shots = [shot for record in state.records for shot in record.checked if isinstance(shot, Shot)]
+    measured = state.resistivity.measured
+    points = {
+        of: np.array(list(layout.stations().values())) for of, layout in state.layouts.items()
+    }
+    if shots:
+        points["geophones"] = np.vstack(list({s.spread: s.receivers for s in shots}.values()))
+        points["shots"] = np.array([shot.source for shot in shots])
+    if measured is not None:
+        points["electrodes"] = measured.positions[np.isfinite(measured.positions).all(axis=1)]
+    points["planned"] = np.outer(unshot_m(state), [1.0, 0, 0])
+    every = np.vstack(list(points.values()))
+    if not len(every):
+        return {"frame": None}
+    frame = Frame.of(every)
+    axes = {"origin": frame.origin.tolist(), "axis": frame.axis.tolist(), "is_line": frame.is_line}
+    places = {kind: np.unique(p[:, :2].round(2), axis=0).tolist() for kind, p in points.items()}
+    return {"frame": axes, "places": places}

@@ -1,0 +1,100 @@
+"""The readings that a finding rests on."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from acquire._journal import Json
+from acquire.web.views.resistivity._points import Plan, figures, names, thinned
+from acquire.web.views.resistivity._readings import decays_view
+from qc._arrays import Floats, Ints
+from qc.resistivity._limits import Limits
+from qc.resistivity._pairs import MOST_ELECTRODES
+from qc.resistivity._runs import Run
+from qc.resistivity._survey import Measured
+from qc.resistivity.checks._between_runs import earlier_ohm, turned
+
+_WORST = 8
+_MOST_MARKED = 800
+
+
+def evidence_view(measured: Measured, kind: str) -> Json:
+    """A kind that rests on no particular readings has a count of 0."""
+    plan, pairs = Plan.of(measured.positions), measured.pairs
+    badness = measured.faults.get(kind, np.zeros(len(pairs.abmn)))
+    accused, held = badness > 0, plan.holds(pairs.abmn)
+    worst = np.argsort(-badness, kind="stable")[: min(_WORST, accused.sum())]
+    marked = thinned(accused & held, np.isin(np.arange(len(held)), worst), _MOST_MARKED)
+    others = thinned(~accused & held & measured.wanted, most=_MOST_MARKED)
+    rank = {row: place for place, row in enumerate(worst.tolist(), 1)}
+    labels = {"name": names(pairs.abmn[marked]), "rank": [rank.get(row) for row in marked.tolist()]}
+    sides, decays = pairs.rows[worst], None
+    if kind in ("bad-decay", "ip-reciprocity"):
+        decays = decays_view(measured, sides.max(axis=1) if kind == "bad-decay" else sides.ravel())
+    return plan.shape() | {
+        "count": int(accused.sum()),
+        "worst": [_pair(measured, row) for row in rank],
+        "marked": plan.in_section(pairs.abmn[marked]) | labels,
+        "others": plan.in_section(pairs.abmn[others]),
+        "decays": decays,
+    }
+
+
+def _pair(measured: Measured, row: int) -> Json:
+    """Both sides, and what the field expects, have the sign of the way first measured."""
+    pairs, log = measured.pairs, measured.log
+
+    def side(way: int) -> Json | None:
+        if (at := pairs.rows[row, way]) < 0:
+            return None
+        reading = log.readings[at : at + 1]
+        values = np.r_[pairs.ohm[row, way], reading.voltage_v, 1000 * reading.chargeability]
+        return {
+            "name": names(reading.abmn)[0],
+            "file": log.files[log.run[at]],
+            **dict(zip(("ohm", "voltage_v", "mv_v"), figures(values), strict=True)),
+        }
+
+    expected_ohm, sigma_ohm = figures(np.array([values[row] for values in measured.expected]))
+    return {
+        "name": names(pairs.abmn[[row]])[0],
+        "sides": [side(0), side(1)],
+        "expected_ohm": expected_ohm,
+        "sigma_ohm": sigma_ohm,
+    }
+
+
+def runs_view(runs: Sequence[Run], file: str, take_outs: int | None, limits: Limits) -> Json:
+    """The latest run of that name against the earlier ones, as logged and turned round."""
+    runs = [run.without_void() for run in runs]
+    index = max((i for i, run in enumerate(runs) if run.file == file), default=None)
+    if index is None:
+        raise ValueError(f"{file} has no readings")
+    abmn, ohm = runs[index].readings.abmn, runs[index].readings.resistance_ohm
+    if take_outs is not None and not abmn.max(initial=0) <= take_outs <= MOST_ELECTRODES:
+        raise ValueError(f"{file} does not fit a cable of {take_outs} take-outs")
+
+    def against(numbered: Ints) -> Json:
+        return _compared(numbered, ohm, earlier_ohm(runs[:index], numbered, limits))
+
+    return {
+        "as_logged": against(abmn),
+        "turned": None if take_outs is None else against(turned(abmn, take_outs)),
+    }
+
+
+def _compared(abmn: Ints, ohm: Floats, before_ohm: Floats) -> Json:
+    shared = np.isfinite(ohm) & (ohm != 0) & np.isfinite(before_ohm)
+    change_pct, rows = 100 * (ohm / np.where(shared, before_ohm, np.nan) - 1), thinned(shared)
+    return {
+        "count": int(shared.sum()),
+        "median_pct": float(np.median(change_pct[shared])) if shared.any() else None,
+        "median_size_pct": float(np.median(np.abs(change_pct[shared]))) if shared.any() else None,
+        "name": names(abmn[rows]),
+        "order": (rows + 1).tolist(),
+        "ohm": figures(ohm[rows]),
+        "before_ohm": figures(before_ohm[rows]),
+        "change_pct": figures(change_pct[rows]),
+    }

@@ -1,0 +1,88 @@
+"""What is read from the resistance field: virtual arrays, r R0, and the potential."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from acquire._journal import Json
+from acquire.web.views._numbers import listed_numbers
+from acquire.web.views.resistivity._points import Plan, figures, percent, thinned
+from qc._arrays import distances
+from qc.resistivity._arrays import geometric_factor_m
+from qc.resistivity._pole_pole import PolePole, measured_pole_pole, pole_pole_between
+from qc.resistivity._survey import Measured
+from qc.resistivity._virtual import (
+    ArrayName,
+    on_the_ground,
+    potential_around,
+    virtual_array,
+    within,
+)
+from qc.resistivity.field import ResistanceField
+from qc.seismic._layout import Frame, spacing
+
+_GRID = 40
+_MOST_POLE_POLES = 1500
+
+
+def _field(measured: Measured) -> ResistanceField:
+    if measured.field is None:
+        raise ValueError("there are too few readings with known positions")
+    return measured.field
+
+
+def _has_remote(measured: Measured) -> bool:
+    return bool((measured.pairs.abmn[measured.fitted] == 0).any())
+
+
+def virtual_view(
+    measured: Measured, array: ArrayName, spacing_m: float | None, azimuth_deg: float | None
+) -> Json:
+    data = virtual_array(_field(measured), measured.stakes, array, spacing_m, azimuth_deg)
+    plan = Plan(data.positions, Plan.of(measured.positions).frame, True)
+    return plan.in_section(data.abmn) | {
+        "ohm_m": figures(geometric_factor_m(data.positions, data.abmn) * data.ohm),
+        "level": data.level.tolist(),
+        "sigma_pct": listed_numbers(percent(data.sigma_ohm, np.abs(data.ohm)), 2),
+    }
+
+
+def distance_view(measured: Measured) -> Json:
+    plan = Plan.of(measured.positions)
+
+    def drawn(poles: PolePole) -> Json:
+        rows = thinned(np.isfinite(poles.ohm_m), most=_MOST_POLE_POLES)
+        return {
+            "distance_m": listed_numbers(poles.distance_m[rows], 3),
+            "midpoint_m": listed_numbers(plan.frame.along(poles.midpoint[rows]), 3),
+            "ohm_m": figures(poles.ohm_m[rows]),
+            "sigma_ohm_m": figures(poles.sigma_ohm_m[rows]),
+        }
+
+    poles = pole_pole_between(_field(measured), measured.stakes, _MOST_POLE_POLES)
+    usual = zip(("distance_m", "ohm_m", "sigma_ohm_m"), poles.by_distance(), strict=True)
+    return plan.shape() | {
+        "field": drawn(poles),
+        "usual": {key: figures(values) for key, values in usual},
+        "measured": drawn(measured_pole_pole(measured)),
+        "has_remote": _has_remote(measured),
+    }
+
+
+def potential_view(measured: Measured, electrode: int) -> Json:
+    """A survey with no remotes fixes only differences of potential, and its sigmas show that."""
+    field, stakes, plan = _field(measured), measured.stakes, Plan.of(measured.positions)
+    if electrode > len(measured.positions) or np.isnan(measured.positions[electrode - 1]).any():
+        raise ValueError(f"electrode {electrode} has no position")
+    source, places = measured.positions[electrode - 1], stakes
+    if not Frame.of(stakes).is_line:
+        axes = (np.linspace(axis.min(), axis.max(), _GRID) for axis in stakes[:, :2].T)
+        places = on_the_ground(np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2), stakes)
+        places = places[within(places, stakes)]
+    places = places[distances(places, source) > 0.4 * spacing(stakes)]
+    ohm, sigma_ohm = potential_around(field, source, places)
+    return plan.on_map(places) | {
+        "ohm": listed_numbers(ohm),
+        "sigma_ohm": listed_numbers(sigma_ohm),
+        "has_remote": _has_remote(measured),
+    }

@@ -1,0 +1,25 @@
+"""Which views have something to show."""
+
+from __future__ import annotations
+
+from acquire._journal import Json
+from acquire.pipeline._state import State
+from acquire.web.views.resistivity._points import Plan
+from acquire.web.views.resistivity._readings import in_a_section, with_ip, with_reciprocals
+
+
+def offered_view(state: State) -> Json:
+    offered = {}
+    if (measured := state.resistivity.measured) is not None:
+        is_line, sections = Plan.of(measured.positions).frame.is_line, in_a_section(measured).any()
+        offered = {
+            "electrodes": len(measured.pairs.abmn) or len(measured.contacts.trials),
+            "sections": sections and is_line,
+            "slices": sections and not is_line,
+            "distance": measured.field is not None,
+            "potential": measured.field is not None,
+            "reciprocals": with_reciprocals(measured).any(),
+            "ip": with_ip(measured).any(),
+        }
+    offered["progress"] = state.spread is not None or bool(measured and len(measured.log.run))
+    return {"views": [name for name, has_data in offered.items() if has_data]}
