@@ -24,6 +24,8 @@ _app = typer.Typer(
 _DEFAULT_PORT = 8750
 _Geometry = Annotated[Path | None, typer.Option(help="Positions, which override the headers.")]
 _Port = Annotated[int, typer.Option(min=0, max=65535, help="The page's port; 0 takes a free one.")]
+_Lan = Annotated[bool, typer.Option("--lan", help="Let tablets on the network in.")]
+_Browser = Annotated[bool, typer.Option(help="Open the page.")]
 _Session = Annotated[Path, typer.Argument(help="A session folder.")]
 
 
@@ -68,7 +70,7 @@ def _options(
 @_app.command("demo")
 def _demo(
     port: _Port = _DEFAULT_PORT,
-    browser: Annotated[bool, typer.Option(help="Open the page.")] = True,
+    browser: _Browser = True,
     pace: Annotated[float, typer.Option(min=0, help="Seconds between shots.")] = 4.0,
 ) -> None:
     """Watch simulated crews work two lines, make mistakes, and put them right."""
@@ -118,7 +120,7 @@ def _serve(
     watch: Annotated[Path | None, typer.Option(help="The folder that records land in.")] = None,
     geometry: _Geometry = None,
     port: _Port = _DEFAULT_PORT,
-    lan: Annotated[bool, typer.Option("--lan", help="Let tablets on the network in.")] = False,
+    lan: _Lan = False,
 ) -> None:
     """Drive the instruments, check each record as it lands, and show the crew on a page."""
     from acquire.cli._live import serve
@@ -186,6 +188,41 @@ def _export(
         raise UsageError("--spacing and --azimuth describe a virtual array: name one with --array.")
     virtual = VirtualChoice(array.value, spacing, azimuth) if array else None
     write_export(session, name.lower(), output, statics.value, virtual)
+
+
+@_app.command("report")
+def _report(
+    session: _Session,
+    output: Annotated[Path, typer.Option(help="The file to write: .html or .pdf.")],
+) -> None:
+    """Write the day's report: the layout, the log, what was found, and the main plots."""
+    from acquire.cli._report import write_report
+
+    write_report(session, output)
+
+
+@_app.command("replay")
+def _replay(
+    session: Annotated[str, typer.Argument(help="A session folder, or lesson:NAME.")],
+    speed: Annotated[float, typer.Option(min=0.01, max=1e4, help="Times as fast.")] = 1.0,
+    train: Annotated[bool, typer.Option("--train", help="Judge each shot yourself.")] = False,
+    plant: Annotated[int | None, typer.Option(min=0, help="Plant faults, from this seed.")] = None,
+    port: _Port = _DEFAULT_PORT,
+    lan: _Lan = False,
+    browser: _Browser = True,
+) -> None:
+    """Show a recorded day as it happened, or train on it. The recording is never changed."""
+    from acquire.cli._replay import replay
+
+    replay(session, speed, train, plant, port, lan, browser)
+
+
+@_app.command("lessons")
+def _lessons() -> None:
+    """List the short simulated lessons that `replay` can give."""
+    from acquire.cli._replay import print_lessons
+
+    print_lessons()
 
 
 def main() -> None:

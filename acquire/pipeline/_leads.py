@@ -26,8 +26,8 @@ def leads(state: State) -> list[Json]:
     about = {id(finding): "seismic" for finding in state.seismic.findings}
     about |= {id(finding): "resistivity" for finding in state.resistivity.findings}
     by_file: dict[str | None, list[Picked]] = {}
-    for record in (record for record in state.records if record.heading):
-        by_file.setdefault(record.entry.name, []).append(record)
+    for each in (record for record in state.records if record.heading):
+        by_file.setdefault(each.entry.name, []).append(each)
     made = []
     for finding in state.findings:
         record = _record_of(finding, by_file.get(finding.file, []))

@@ -14,16 +14,23 @@ from fastapi.staticfiles import StaticFiles
 from acquire._board import Board
 from acquire._daemon import Daemon
 from acquire._errors import RefusedError, UsageError
+from acquire.replay._player import Player
 from acquire.web._guard import Guard
 from acquire.web._pairings import Pairings
 from acquire.web.routes._corrections import correction_routes
 from acquire.web.routes._instruments import instrument_routes
+from acquire.web.routes._log import log_routes
 from acquire.web.routes._pairing import pairing_routes
+from acquire.web.routes._replay import replay_routes
 from acquire.web.routes._resistivity import resistivity_routes
 from acquire.web.routes._seismic import seismic_routes
 from acquire.web.routes._state import state_routes
 
 _STATIC = Path(__file__).with_name("static")
+_ABOUT = (
+    "Anyone who can reach the page may GET. Every other request needs the token from "
+    "POST /api/pair, as `Authorization: Bearer TOKEN`. A refusal has its reason in `detail`."
+)
 
 
 def create_app(
@@ -31,13 +38,16 @@ def create_app(
 ) -> FastAPI:
     """`for_tablets` are the page's addresses on the network, if it is open to one."""
     # FastAPI's own documentation pages load their scripts from the internet.
-    app = FastAPI(title="Spreadwatch", docs_url=None, redoc_url=None)
+    app = FastAPI(title="Spreadwatch", description=_ABOUT, docs_url=None, redoc_url=None)
     app.state.pairings = pairings = pairings or Pairings()
     app.add_middleware(Guard, pairings=pairings, lan=bool(for_tablets))
     app.include_router(state_routes(board))
     app.include_router(seismic_routes(board))
     app.include_router(resistivity_routes(board))
     app.include_router(pairing_routes(pairings, list(for_tablets)))
+    app.include_router(log_routes(board))
+    if isinstance(board, Player):
+        app.include_router(replay_routes(board))
     if isinstance(board, Daemon):
         app.include_router(instrument_routes(board.instruments))
         app.include_router(correction_routes(board))

@@ -27,9 +27,18 @@ export function write(id, text) {
   if (byId(id).textContent !== text) byId(id).textContent = text;
 }
 
-export function tell(message) {
+let fading;
+
+// Word of a change, with its `undo`, fades. Word of a failure stays until it is closed.
+export function tell(message, undo) {
+  // Nothing outside an open dialog can be touched.
+  (document.querySelector("#evidence[open]") ?? document.body).append(byId("told"));
   write("told-text", message);
   byId("told").hidden = !message;
+  Object.assign(byId("told-undo"), { hidden: !undo, onclick: undo });
+  byId("told-close").onclick = () => tell("");
+  clearTimeout(fading);
+  if (undo) fading = setTimeout(() => tell(""), 12000);
 }
 
 // Shows a dialog's form. Resolves to its fields, or to null if it is closed another way.

@@ -1,12 +1,12 @@
 // The meter, the seismograph and the GNSS receiver: what each is doing, and its buttons.
-import { button, byId, counted, redraw, write } from "./dom.js";
+import { ask, button, byId, counted, redraw, write } from "./dom.js";
 import { change } from "./pairing.js";
 
 const CURRENT = {
   live: "⚡ Current on: keep off the stakes",
   unknown: "⚡ Current may be on",
-  away: "Not connected",
 };
+const SETTLE_MS = 1500;
 const LABELS = {
   start: "Start",
   resume: "Go on",
@@ -14,11 +14,13 @@ const LABELS = {
   mended: "Fixed: test again",
   skip: "Leave it out",
   accept: "Measure as it is",
-  pause: "Pause",
+  pass: "Leave this reading out",
+  again: "Measure the last again",
   stop: "Stop",
 };
 let seismograph;
 let lastMark;
+let calm; // resolves a moment after the current last went off
 
 export function showInstruments({ instruments, records }) {
   for (const role of ["meter", "seismograph", "gnss"]) {
@@ -29,13 +31,31 @@ export function showInstruments({ instruments, records }) {
     write(`${role}-name`, status.name);
     write(`${role}-message`, status.message);
   }
+  showCurrent(instruments.meter);
   if (instruments.meter) showMeter(instruments.meter);
   if (instruments.seismograph) showSeismograph(instruments.seismograph);
   if (instruments.gnss) showGnss(instruments.gnss, records.at(-1)?.file);
 }
 
+// On every tab, and with Pause always in the same place.
+function showCurrent(meter) {
+  const warning = CURRENT[meter?.phase];
+  if (!warning && !byId("current").hidden) calm = new Promise((done) => setTimeout(done, SETTLE_MS));
+  byId("current").hidden = !warning;
+  write("current-words", warning ?? "");
+  byId("pause").hidden = !meter?.actions.includes("pause");
+  write("stale-current", meter ? `${CURRENT.unknown}.` : "");
+}
+
+// A new spread cannot be taken back.
+async function press(action, turn, question) {
+  if (question) write("confirm-question", question);
+  if (!question || (await ask("confirm"))) await change("POST", "api/meter", { action, turn });
+}
+
 function showMeter({ phase, actions, turn, roll, planned, done, repeats, remaining_s }) {
-  write("meter-current", CURRENT[phase] ?? "Current off");
+  const known = phase === "away" ? "Not connected" : "Current off";
+  write("meter-current", phase in CURRENT ? "" : known);
   Object.assign(byId("meter-progress"), { hidden: !planned, max: planned || 1, value: done ?? 0 });
   const left = remaining_s < 90 ? `${remaining_s} s` : `${Math.round(remaining_s / 60)} min`;
   const parts = [
@@ -46,11 +66,22 @@ function showMeter({ phase, actions, turn, roll, planned, done, repeats, remaini
   write("meter-tally", parts.filter(Boolean).join(", "));
   const ended = { roll: `Rolled on by ${roll}: start`, start: "Measure it all again" };
   const labels = phase === "ended" ? { ...LABELS, ...ended } : LABELS;
+  const questions = {
+    roll: `Has the cable been moved on by ${counted(roll, "electrode")}, and is everyone clear?`,
+    start: planned && "Measure this whole spread again, where it lies?",
+  };
   redraw(byId("meter-buttons"), { actions, turn }, () =>
-    actions.map((action, index) => {
-      const press = () => change("POST", "api/meter", { action, turn });
-      return button(labels[action], press, index ? "" : "main");
-    }),
+    actions
+      .filter((action) => action !== "pause")
+      .map((action, index) => {
+        const isMain = index === 0 && action !== "stop";
+        const made = button(labels[action], () => press(action, turn, questions[action]));
+        made.classList.toggle("main", isMain);
+        // A second tap meant for Pause or Stop must not start the current again.
+        made.disabled = action !== "stop";
+        Promise.resolve(calm).then(() => (made.disabled = false));
+        return made;
+      }),
   );
 }
 
@@ -91,6 +122,7 @@ export function startInstruments() {
   const source = byId("arming").elements.source_m;
   const step = (way) => () =>
     (source.value = Number((Number(source.value) + way * seismograph.step_m).toFixed(3)));
+  byId("pause").onclick = () => press("pause");
   byId("shot-back").onclick = step(-1);
   byId("shot-on").onclick = step(1);
   byId("disarm").onclick = () => change("POST", "api/seismograph/disarm");

@@ -1,31 +1,48 @@
-// Joins the parts: each new state redraws the verdict at once, and the plots as they load.
-import { byId, tell } from "./dom.js";
-import { showField } from "./field.js";
-import { showFindings } from "./findings.js";
-import { showRecords } from "./gather.js";
+// Joins the parts. A new state redraws the first screen at once, and other views as they load.
+import { soundAlarm } from "./alarm.js";
+import { remember } from "./corrections.js";
+import { byId } from "./dom.js";
+import { refreshEvidence } from "./evidence.js";
 import { showInstruments, startInstruments } from "./instruments.js";
+import { mounted, needsReloading } from "./lazy.js";
+import { showNow } from "./now.js";
 import { startPairing } from "./pairing.js";
-import { showResistivity } from "./resistivity.js";
 import { follow } from "./stream.js";
+import { refreshTab, startTabs } from "./tabs.js";
+import { startTheme } from "./theme.js";
 
-let plotted;
+const showReplay = mounted("replay", "bar", byId("replay"));
+let state, viewed;
 
+function refreshViews() {
+  if (!state) return;
+  refreshTab(state);
+  refreshEvidence(state);
+}
+
+function onState(next) {
+  state = next;
+  remember(state);
+  document.body.classList.toggle("replaying", Boolean(state.replay));
+  byId("replay").hidden = !state.replay;
+  if (state.replay) showReplay(state);
+  showNow(state);
+  showInstruments(state);
+  soundAlarm(state);
+  const news = JSON.stringify([state.seq, state.findings]);
+  if (news !== viewed) refreshViews();
+  viewed = news;
+}
+
+function onConnected(connected) {
+  if (connected && !byId("stale").hidden && needsReloading()) location.reload();
+  document.body.classList.toggle("stale", !connected);
+  byId("stale").hidden = connected;
+  if (!connected) viewed = undefined;
+}
+
+startTheme(refreshViews);
+startTabs(refreshViews);
 startPairing();
 startInstruments();
-byId("told-close").onclick = () => tell("");
-follow({
-  onState(state) {
-    showFindings(state);
-    showInstruments(state);
-    if (state.seq === plotted) return;
-    plotted = state.seq;
-    showRecords(state.records);
-    if (state.shot_count) showField();
-    if (state.reading_count) showResistivity();
-  },
-  onConnected(connected) {
-    document.body.classList.toggle("stale", !connected);
-    byId("stale").hidden = connected;
-    if (!connected) plotted = undefined;
-  },
-});
+follow({ onState, onConnected });

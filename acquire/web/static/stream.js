@@ -33,5 +33,8 @@ export function follow({ onState, onConnected }) {
     reconnectIn(SILENCE_MS);
   }
 
+  // Timers stop while a tablet sleeps, so on waking it cannot know how much it has missed.
+  document.addEventListener("visibilitychange", () => document.hidden || reconnectIn(0));
+  addEventListener("offline", () => reconnectIn(0));
   connect();
 }

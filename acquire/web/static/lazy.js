@@ -1,0 +1,39 @@
+// Parts of the page that load only when they are first wanted.
+import { element } from "./dom.js";
+
+const styles = new Map();
+let failures = 0;
+
+function style(folder) {
+  const load = (onload, onerror) =>
+    document.head.append(
+      element("link", { rel: "stylesheet", href: `${folder}/${folder}.css`, onload, onerror }),
+    );
+  if (!styles.has(folder)) styles.set(folder, new Promise(load));
+  return styles.get(folder);
+}
+
+// Returns `show(state)` for the module `folder/name.js`, whose `mount` gets `more` as well.
+export function mounted(folder, name, container, ...more) {
+  let ready, latest;
+
+  async function load() {
+    try {
+      const [{ mount }] = await Promise.all([import(`./${folder}/${name}.js`), style(folder)]);
+      return mount(container, ...more);
+    } catch (error) {
+      failures += 1;
+      container.textContent = "This view could not be loaded. It will come with the connection.";
+      throw error;
+    }
+  }
+
+  return async (state) => {
+    latest = state;
+    ready ??= load();
+    await ready.then((show) => show(latest)).catch(console.warn);
+  };
+}
+
+// A browser never asks again for a module that failed, so only a fresh page can have it.
+export const needsReloading = () => failures > 0;

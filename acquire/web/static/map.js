@@ -1,0 +1,112 @@
+// The spread on the ground, with a numbered pin for each step.
+import { getJson, latestOnly } from "./api.js";
+import { byId, redraw } from "./dom.js";
+
+const MARGIN = 26;
+const PIN = 30;
+const MARKS = {
+  geophones: "m-3.5 -3h7l-3.5 7z",
+  electrodes: "m-1.5 -5h3v10h-3z",
+  shots: "m0 -6l5 6l-5 6l-5 -6z",
+  planned: "m0 -6l5 6l-5 6l-5 -6z",
+};
+const svg = byId("map");
+let ground = { frame: null };
+let steps = [];
+let fetched;
+
+function shape(tag, attributes, ...children) {
+  const made = document.createElementNS(svg.namespaceURI, tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children);
+  return made;
+}
+
+function extent(values) {
+  const low = values.reduce((a, b) => Math.min(a, b));
+  return [low, values.reduce((a, b) => Math.max(a, b), low + 1)];
+}
+
+function ticks(low, high, most) {
+  const power = 10 ** Math.floor(Math.log10((high - low) / most));
+  const step = [1, 2, 5, 10].map((n) => n * power).find((n) => (high - low) / n <= most);
+  const first = Math.ceil(low / step);
+  const length = Math.floor(high / step) - first + 1;
+  return Array.from({ length }, (_, index) => Number(((first + index) * step).toPrecision(12)));
+}
+
+// A line is laid out by distance along it, and an area with y up.
+function projection({ origin, axis, is_line }, points, width) {
+  const flat = ([x, y]) =>
+    is_line ? [(x - origin[0]) * axis[0] + (y - origin[1]) * axis[1], 0] : [x, y];
+  const [[left, right], [low, high]] = [0, 1].map((i) => extent(points.map((p) => flat(p)[i])));
+  const scale = Math.min((width - 2 * MARGIN) / (right - left), is_line ? Infinity : 220 / (high - low));
+  const top = steps.some(({ places }) => places.length) ? 2 * PIN + 12 : 20;
+  const across = (x) => width / 2 + (x - (left + right) / 2) * scale;
+  const down = (y) => top + (is_line ? 0 : (high - y) * scale);
+  const at = (point) => [across(flat(point)[0]), down(flat(point)[1])];
+  const most = Math.max(2, ((right - left) * scale) / (right > 1e4 ? 130 : 70));
+  return { at, across, base: down(low) + 10, ticks: ticks(left, right, most), left, right };
+}
+
+function pins(at) {
+  const taken = [];
+  const isFree = ([x, y]) => taken.every((t) => Math.max(Math.abs(t[0] - x), Math.abs(t[1] - y)) >= PIN);
+  const made = steps.map(({ places, severity }, index) => {
+    if (!places.length) return "";
+    const [x, y] = at(places[Math.floor(places.length / 2)]);
+    const spots = [0, 1, -1, 2, -2].flatMap((n) => [1, 2].map((up) => [x + n * PIN, y + 4 - up * PIN]));
+    const [cx, cy] = spots.find(isFree) ?? spots[0];
+    taken.push([cx, cy]);
+    const stems = places.map((place) => `M${cx} ${cy}L${at(place).join(" ")}`).join("");
+    return shape(
+      "g",
+      { class: "pin", "data-state": severity },
+      shape("path", { d: stems }),
+      shape("circle", { cx, cy, r: PIN / 2 - 1 }),
+      shape("text", { x: cx, y: cy + 6 }, `${index + 1}`),
+    );
+  });
+  return made.reverse(); // the first step lies on top
+}
+
+function draw() {
+  const { frame, places } = ground;
+  svg.toggleAttribute("hidden", !frame);
+  const width = svg.parentElement.clientWidth;
+  if (!frame || !width) return;
+  const pinned = steps.map(({ places, severity }) => ({ places, severity }));
+  redraw(svg, { ground, pinned, width }, () => {
+    const points = [...Object.values(places).flat(), ...steps.flatMap((step) => step.places)];
+    const { at, across, base, ticks, left, right } = projection(frame, points, width);
+    svg.setAttribute("height", base + 28);
+    const marks = Object.entries(places).map(([kind, stations]) => {
+      const lift = frame.is_line && (kind === "shots" || kind === "planned") ? "m0 -11" : "";
+      const d = stations.map((station) => `M${at(station).join(" ")}${lift}${MARKS[kind]}`);
+      return shape("path", { class: kind, d: d.join("") });
+    });
+    const rule = `M${across(left)} ${base}H${across(right)}`;
+    const notches = ticks.map((metres) => `M${across(metres)} ${base}v5`).join("");
+    const label = (metres) => `${frame.is_line ? "" : "x "}${metres} m`;
+    const labels = ticks.map((m) => shape("text", { x: across(m), y: base + 21 }, label(m)));
+    return [shape("path", { class: "ground", d: rule + notches }), ...labels, ...marks, ...pins(at)];
+  });
+}
+
+const fetchGround = latestOnly(async () => {
+  ground = await getJson("api/map").catch((error) => {
+    fetched = undefined; // so that the next state asks again
+    throw error;
+  });
+  draw();
+});
+
+export function showMap({ seq }, numbered) {
+  steps = numbered;
+  draw();
+  if (seq === fetched) return;
+  fetched = seq;
+  fetchGround();
+}
+
+new ResizeObserver(() => requestAnimationFrame(draw)).observe(svg.parentElement);

@@ -1,0 +1,33 @@
+// One view at a time.
+import { byId } from "./dom.js";
+import { mounted } from "./lazy.js";
+import { showSetUp, startSetUp } from "./set-up.js";
+
+const lazily = (name) => [name, mounted(name, "tab", byId(`panel-${name}`))];
+const TABS = {
+  now: () => {},
+  ...Object.fromEntries(["seismic", "resistivity", "log"].map(lazily)),
+  "set-up": showSetUp,
+};
+let open;
+
+function choose(wanted) {
+  open = sessionStorage.tab = wanted;
+  for (const name of Object.keys(TABS)) {
+    byId(`tab-${name}`).ariaPressed = String(name === open);
+    byId(`panel-${name}`).hidden = name !== open;
+  }
+}
+
+export const refreshTab = (state) => TABS[open](state);
+
+export function startTabs(onChange) {
+  startSetUp();
+  choose(sessionStorage.tab in TABS ? sessionStorage.tab : "now");
+  for (const name of Object.keys(TABS)) {
+    byId(`tab-${name}`).onclick = () => {
+      choose(name);
+      onChange();
+    };
+  }
+}
