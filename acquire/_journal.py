@@ -125,12 +125,7 @@ class Journal:
             return event
 
     def read(self, event: Event) -> bytes:
-        if "stored" not in event.body:
-            return b""
-        data = read_file(self._path(event))[: event.body["size"]]
-        if sha256(data).hexdigest() != event.body["sha256"]:
-            raise UnreadableError("has been changed or damaged inside the session folder")
-        return data
+        return read_stored(self.folder, event)
 
     def close(self) -> None:
         for connection in reversed(self._connections):
@@ -192,14 +187,11 @@ class Journal:
             )
         return int(version)
 
-    def _path(self, event: Event) -> Path:
-        return self.folder / "files" / Path(event.body["stored"]).name
-
     def _extend(self, earlier: Event | None, data: bytes) -> str | None:
         """A file that has only grown gets its new bytes added, or a day would fill the disk."""
         if earlier is None or "stored" not in earlier.body:
             return None
-        size, path = earlier.body["size"], self._path(earlier)
+        size, path = earlier.body["size"], _path(self.folder, earlier)
         if sha256(data[:size]).hexdigest() != earlier.body["sha256"] or not path.is_file():
             return None
         with path.open("r+b") as file:
@@ -231,6 +223,20 @@ class Journal:
         except (OSError, sqlite3.Error, json.JSONDecodeError) as error:
             cause = getattr(error, "strerror", None) or error
             raise UsageError(f"The session {self.folder} cannot be {done}: {cause}.") from error
+
+
+def read_stored(session: Path, event: Event) -> bytes:
+    """The file that came with an event, as it was then."""
+    if "stored" not in event.body:
+        return b""
+    data = read_file(_path(session, event))[: event.body["size"]]
+    if sha256(data).hexdigest() != event.body["sha256"]:
+        raise UnreadableError("has been changed or damaged inside the session folder")
+    return data
+
+
+def _path(session: Path, event: Event) -> Path:
+    return session / "files" / Path(event.body["stored"]).name
 
 
 def _sync_folder(folder: Path) -> None:

@@ -32,10 +32,12 @@ _log = logging.getLogger(__name__)
 class Day:
     """Not safe to share between threads. The states that it returns are."""
 
-    def __init__(self, store: Store, picked: PickCache | None = None) -> None:
+    def __init__(
+        self, store: Store, picked: PickCache | None = None, inbox: Inbox | None = None
+    ) -> None:
         """Days that share `picked` pick each record only once between them."""
         self._store = store
-        self._inbox = Inbox(store)
+        self._inbox = inbox or Inbox(store)
         self._settings = Settings()
         self._survey = Survey()
         self._meters = Meters()

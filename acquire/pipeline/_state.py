@@ -41,6 +41,7 @@ class State:
     layouts: dict[str, Layout] = field(default_factory=dict)
     instruments: Json = field(default_factory=dict)  # as they are now; never stored
     replay: Json | None = None  # where a replay has got to; None on a live day
+    withheld: Json | None = None  # said in place of the verdict, until a trainee has judged
 
     def count(self, severity: Severity) -> int:
         """Causes: the findings on each electrode of one cable share their message."""
@@ -80,7 +81,7 @@ class State:
             "findings": [_finding(finding) for finding in self.findings],
             "leads": leads(self),
             "steps": steps(self),
-            "headline": headline(self),
+            "headline": self.withheld | {"aside": ""} if self.withheld else headline(self),
             "repeat": [_repeat(advice) for advice in self.advice],
             "advice": [advice.text for advice in self.advice],
             "verdict": self.verdict(),
@@ -114,7 +115,7 @@ class State:
         return " and ".join(origins)
 
     def verdict(self) -> Json:
-        return verdict(self)
+        return self.withheld | {"file": self.latest_file} if self.withheld else verdict(self)
 
 
 def _finding(finding: Finding) -> Json:
