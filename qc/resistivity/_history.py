@@ -1,4 +1,4 @@
-"""One electrode's readings in the order measured, each against the best witness that it has."""
+"""One electrode's readings in the order measured, each against its reciprocal and the field."""
 
 from __future__ import annotations
 
@@ -16,10 +16,15 @@ class History:
     """Readings that were later repeated are there too, so that a mending shows."""
 
     rows: Ints  # of the log
-    misfit: Floats  # as a fraction of the witness; NaN with no value, or no witness
-    by_reciprocal: Flags  # or else by the field
+    from_reciprocal: Floats  # as a fraction of it; NaN with no value, or no reciprocal
+    from_field: Floats  # likewise. Only this shows a stake that is not where it is logged
     valued: Flags
     replaced: Flags  # by a later reading of the same dipoles, the same way round
+
+    @property
+    def misfit(self) -> Floats:
+        """From the better witness."""
+        return np.where(np.isnan(self.from_reciprocal), self.from_field, self.from_reciprocal)
 
 
 def history_of(measured: Measured, electrode: int) -> History:
@@ -29,8 +34,8 @@ def history_of(measured: Measured, electrode: int) -> History:
     (_, sign, swapped), (_, first_sign, first_swapped) = map(folded, (mine.abmn, pairs.abmn[owner]))
     way, ohm = (swapped != first_swapped).astype(int), sign * first_sign * mine.resistance_ohm
     valued = np.isfinite(ohm) & (ohm != 0) & (mine.current_a != 0) & ~mine.refused
-    reciprocal_ohm = pairs.ohm[owner, 1 - way]
-    by_reciprocal = np.isfinite(reciprocal_ohm)
-    witness_ohm = np.where(by_reciprocal, reciprocal_ohm, measured.expected[0][owner])
-    misfit = ohm / np.where(valued & (witness_ohm != 0), witness_ohm, np.nan) - 1
-    return History(rows, misfit, by_reciprocal, valued, pairs.rows[owner, way] > rows)
+    from_reciprocal, from_field = (
+        ohm / np.where(valued & (witness_ohm != 0), witness_ohm, np.nan) - 1
+        for witness_ohm in (pairs.ohm[owner, 1 - way], measured.expected[0][owner])
+    )
+    return History(rows, from_reciprocal, from_field, valued, pairs.rows[owner, way] > rows)

@@ -42,9 +42,7 @@ class Measured:
     surprise: Floats  # sigmas from what the rest expect; 0 if that is too little to matter
     log: Log  # the readings that `pairs` points into: none void, and none of a turned run
     off: frozenset[int]  # electrodes
-    faults: dict[
-        str, Floats
-    ]  # by the kind of finding: above 0 for its rows, and most for the worst
+    faults: dict[str, Floats]  # by kind of finding: above 0 for its rows, most for the worst
 
     @property
     def checked(self) -> bool:
@@ -137,6 +135,7 @@ class Survey:
             "ip-reciprocity": np.nan_to_num(ip_apart),
             "polarisation": too_soon * (1.0 + verdicts.bad()),
             "wrong-geometry": 2.0 * doubled + (wanted & ~placed),
+            "unchecked": 2.0 * ~is_quadrupole(pairs.abmn) + _alone(pairs, wanted),
         }
         sound = verdicts.trusted() & ~verdicts.spoilt()
         measured = Measured(
@@ -180,6 +179,10 @@ def _doubled(abmn: Ints, positions: Floats) -> list[Finding]:
     return [Finding("wrong-geometry", Severity.WATCH, message, "Correct their positions.")]
 
 
+def _alone(pairs: Pairs, wanted: Flags) -> Flags:
+    return wanted & ~pairs.paired & np.isfinite(pairs.mean_ohm)
+
+
 def _notes(pairs: Pairs, wanted: Flags, placed: Flags, has_field: bool) -> list[Finding]:
     notes = []
     if (unplaced := int((wanted & ~placed).sum())) > 0:
@@ -192,8 +195,7 @@ def _notes(pairs: Pairs, wanted: Flags, placed: Flags, has_field: bool) -> list[
     if (twice := int((~is_quadrupole(pairs.abmn)).sum())) > 0:
         message = f"One electrode has two jobs in {counted(twice, 'reading')}, which are left out."
         notes.append(Finding("unchecked", Severity.INFO, message, "Correct the sequence."))
-    alone = wanted & ~pairs.paired & np.isfinite(pairs.mean_ohm)
-    if alone.any():
+    if (alone := _alone(pairs, wanted)).any():
         how = "checked against the field alone" if has_field else "unchecked"
         message = f"There is no reciprocal for {counted(int(alone.sum()), 'reading')}: {how}."
         notes.append(Finding("unchecked", Severity.INFO, message, "Measure some reciprocals."))

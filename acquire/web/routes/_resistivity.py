@@ -16,7 +16,9 @@ from acquire.web.views.resistivity._evidence import evidence_view, runs_view
 from acquire.web.views.resistivity._field import distance_view, potential_view, virtual_view
 from acquire.web.views.resistivity._offered import offered_view
 from acquire.web.views.resistivity._progress import progress_view
-from acquire.web.views.resistivity._readings import ip_view, reciprocals_view, spread_view
+from acquire.web.views.resistivity._readings import ip_view, reciprocals_view
+from acquire.web.views.resistivity._sections import around_view, sections_view
+from acquire.web.views.resistivity._whole import whole_view
 from qc.resistivity._pairs import MOST_ELECTRODES
 from qc.resistivity._survey import Measured
 from qc.resistivity._virtual import ArrayName
@@ -29,8 +31,8 @@ def resistivity_routes(board: Board) -> APIRouter:
 
     @routes.get("")
     async def get_resistivity() -> Response:
-        """Each electrode's state, the pseudosection with its residuals, and reciprocal errors."""
-        return await viewer(_explained, _spread)
+        """Each electrode's state, the measured pseudosection, and the reciprocal errors."""
+        return await viewer(_explained, _whole)
 
     @routes.get("/views")
     async def get_offered() -> Response:
@@ -47,6 +49,16 @@ def resistivity_routes(board: Board) -> APIRouter:
         """An electrode's contact tests, and its readings' misfits, in the order measured."""
         return await viewer(_explained, _history, electrode)
 
+    @routes.get("/sections")
+    async def get_sections(array: ArrayName = "wenner") -> Response:
+        """The measured pseudosection with its residuals, and a virtual one on the same axes."""
+        return await viewer(_explained, _of_readings, sections_view, array)
+
+    @routes.get("/around")
+    async def get_around(electrode: _Electrode, other: _Electrode | None = None) -> Response:
+        """An electrode's readings in the pseudosection; with `other`, also as if swapped."""
+        return await viewer(_explained, _of_readings, around_view, electrode, other)
+
     @routes.get("/virtual")
     async def get_virtual(
         array: ArrayName = "wenner",
@@ -62,14 +74,14 @@ def resistivity_routes(board: Board) -> APIRouter:
         return await viewer(_explained, _of_readings, distance_view)
 
     @routes.get("/potential")
-    async def get_potential(electrode: _Electrode) -> Response:
+    async def get_potential(electrode: Annotated[int, Query(ge=1)]) -> Response:
         """The potential on the ground for one amp in at one electrode: mise-a-la-masse."""
         return await viewer(_explained, _of_readings, potential_view, electrode)
 
     @routes.get("/reciprocals")
     async def get_reciprocals() -> Response:
         """How far each reading is from its reciprocal, and the error model."""
-        return await viewer(_explained, _reciprocals)
+        return await viewer(_explained, _of_readings, reciprocals_view)
 
     @routes.get("/ip")
     async def get_ip() -> Response:
@@ -111,8 +123,8 @@ def _of_readings(state: State, view: Callable[..., Json], *arguments: Hashable) 
     return view(_measured(state), *arguments)
 
 
-def _spread(state: State) -> Json:
-    return spread_view(_measured(state), state.findings)
+def _whole(state: State) -> Json:
+    return whole_view(_measured(state), state.findings)
 
 
 def _electrodes(state: State) -> Json:
@@ -121,10 +133,6 @@ def _electrodes(state: State) -> Json:
 
 def _history(state: State, electrode: int) -> Json:
     return history_view(_measured(state), electrode, state.limits)
-
-
-def _reciprocals(state: State) -> Json:
-    return {"reciprocals": reciprocals_view(_measured(state))}
 
 
 def _runs(state: State, file: str, take_outs: int | None) -> Json:

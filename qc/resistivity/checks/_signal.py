@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qc._arrays import Flags, Floats
+from qc._arrays import Flags, Floats, Ints
 from qc._findings import Finding, Severity, counted
 from qc.resistivity._limits import Limits
 from qc.resistivity._pairs import ErrorModel, Pairs
@@ -92,14 +92,20 @@ def ip_findings(pairs: Pairs, apart: Floats) -> Iterator[Finding]:
         yield Finding("ip-reciprocity", _severity(off[np.isfinite(apart)]), message, action)
 
 
-def used_too_soon(log: Log, pairs: Pairs) -> Flags:
-    """A stake that has just carried current holds a voltage of its own for a while."""
+def still_charged(log: Log) -> Ints:
+    """A stake that has just carried current holds a voltage of its own for a while.
+
+    For each reading, such a one among its M and N; or else 0.
+    """
     abmn = log.readings.abmn
     starts = np.r_[True, (abmn[1:, :2] != abmn[:-1, :2]).any(axis=1)]
     before = np.maximum.accumulate(np.where(starts, np.arange(len(abmn)), 0)) - 1
-    shares = (abmn[:, 2:, None] == abmn[before, None, :2]) & (abmn[:, 2:, None] > 0)
-    hasty = shares.any(axis=(1, 2)) & (before >= 0) & (log.run == log.run[before])
-    return (pairs.both_ways(hasty * 1.0) == 1).any(axis=1)
+    shares = (abmn[:, 2:, None] == abmn[before, None, :2]).any(axis=2)
+    return (abmn[:, 2:] * shares).max(axis=1) * ((before >= 0) & (log.run == log.run[before]))
+
+
+def used_too_soon(log: Log, pairs: Pairs) -> Flags:
+    return (pairs.both_ways(1.0 * still_charged(log)) > 0).any(axis=1)
 
 
 def polarisation_findings(log: Log, touched: Flags, bad: Flags, judged: Flags) -> Iterator[Finding]:

@@ -10,6 +10,7 @@ const WIDEST_PCT = 150;
 const SIDES = ["As first measured", "Reciprocal"];
 const ABOUT_IP = ["bad-decay", "ip-reciprocity"];
 const DISAGREEMENTS = ["outlier", "reciprocity"];
+const WITH_FIELD = [...DISAGREEMENTS, "no-value", "polarisation", "unchecked"];
 
 export function accused(kind) {
   const curves = figure("decays", "The decays");
@@ -31,17 +32,22 @@ export function accused(kind) {
 
 function tabled({ count, worst }, kind) {
   const ip = ABOUT_IP.includes(kind);
-  const expects = !ip && worst.some((pair) => pair.expected_ohm !== null);
-  const cell = (value, ...notes) =>
-    element("td", {}, element("b", {}, value), ...notes.map((note) => element("span", {}, note)));
-  const valueOf = ({ ohm, mv_v }) => {
-    if (!ip) return prefixed(ohm, "Ω");
-    return mv_v === null ? "No value" : `${rounded(mv_v)} mV/V`;
+  const signs = kind === "negative-resistivity";
+  const expects = WITH_FIELD.includes(kind) && worst.some((pair) => pair.expected_ohm !== null);
+  const cell = (value, ...notes) => {
+    const spans = notes.filter(Boolean).map((note) => element("span", {}, note));
+    return element("td", {}, element("b", {}, value), ...spans);
   };
-  const side = (one, absent) => {
-    if (!one) return cell("–", ...absent);
-    const signal = one.voltage_v === null ? [] : [prefixed(Math.abs(one.voltage_v), "V")];
-    return cell(valueOf(one), one.name, ...signal);
+  const valueOf = ({ ohm, ohm_m, mv_v }) => {
+    if (ip) return mv_v === null ? "No value" : `${rounded(mv_v)} mV/V`;
+    return signs ? `${rounded(ohm_m)} Ω m` : prefixed(ohm, "Ω");
+  };
+  const signalOf = ({ voltage_v: volts, current_a: amps }) =>
+    volts !== null && `${prefixed(volts, "V")}${amps === null ? "" : ` at ${prefixed(amps, "A")}`}`;
+  const side = (one, absent, remark) => {
+    if (!one) return cell("–", ...absent, remark);
+    const hasty = kind === "polarisation" && one.charged && `${one.charged} had just carried current`;
+    return cell(valueOf(one), one.name, hasty || signalOf(one), remark);
   };
   const field = ({ expected_ohm: ohm, sigma_ohm: sigma }) =>
     ohm === null ? cell("–") : cell(prefixed(ohm, "Ω"), `± ${prefixed(sigma ?? 0, "Ω")}`);
@@ -50,7 +56,7 @@ function tabled({ count, worst }, kind) {
       "tr",
       {},
       element("th", { scope: "row" }, String(i + 1)),
-      side(pair.sides[0], [pair.name, "no value"]),
+      side(pair.sides[0], [pair.name, "no value"], pair.two_jobs && "one electrode has two jobs"),
       side(pair.sides[1], ["none"]),
       ...(expects ? [field(pair)] : []),
     );

@@ -14,44 +14,52 @@ export const countAxis = (title, counts) => {
   return axis(title, { range, ...(range[1] - range[0] < 8 && { dtick: 1 }) });
 };
 
-export function history() {
+// `show` may name another electrode.
+export function history(usualElectrode, { contactFirst = false } = {}) {
   const misfits = figure("misfits", "Its readings, in the order measured", "middle");
   const contacts = figure("contact-history", "Its contact, in the order tested", "middle");
-  async function show(electrode) {
+  async function show(electrode = usualElectrode) {
     const answer = await fetched("/history", { electrode });
     if (answer.reason) return;
     await drawMisfits(misfits, answer);
     await drawTests(contacts, answer.contacts);
     misfits.root.dataset.electrode = electrode;
   }
-  return { parts: [misfits.root, contacts.root], show };
+  const parts = [misfits.root, contacts.root];
+  return { parts: contactFirst ? parts.reverse() : parts, show };
 }
 
-function drawMisfits(figure, { electrode, readings, limit_pct: limit }) {
+function drawMisfits(figure, { electrode, readings, median_pct: usual, limit_pct: limit }) {
   if (!readings.count) return figure.explain(`No reading uses electrode ${electrode}.`);
-  if (readings.witness.every((witness) => witness === "none")) {
-    const all = counted(readings.count, "reading");
+  const all = counted(readings.count, "reading");
+  const misfits = [...readings.reciprocal_pct, ...readings.field_pct].filter((pct) => pct !== null);
+  if (!misfits.length && !readings.valued.includes(false)) {
     return figure.explain(`Nothing can check its ${all} yet: no reciprocal, and no field.`);
   }
-  const most = clamped(Math.max(...readings.misfit_pct.map(Math.abs)), 2 * limit, WIDEST_PCT);
-  const trace = (name, marker, passes) => {
-    const some = where(readings, passes);
-    const said = (pct, i) => `${some.name[i]}: ${pct === null ? "no value" : `${signed(pct)} %`}`;
-    const y = some.misfit_pct.map((pct) => clamped(pct ?? 0, -most, most));
-    return dots(some.order, y, { size: 9, ...marker }, some.misfit_pct.map(said), { name });
+  const most = clamped(Math.max(...misfits.map(Math.abs)), 2 * limit, WIDEST_PCT);
+  const trace = (name, marker, pct, passes) => {
+    const some = where({ ...readings, pct }, passes);
+    const said = (value, i) => `${some.name[i]}: ${some.valued[i] ? `${signed(value)} %` : "none"}`;
+    const y = some.pct.map((value) => clamped(value ?? 0, -most, most));
+    return dots(some.order, y, { size: 9, ...marker }, some.pct.map(said), { name });
   };
-  const by = (witness) => (i) => readings.witness[i] === witness && !readings.replaced[i];
-  const stale = (i) => readings.replaced[i] && readings.witness[i] !== "none";
+  const current = (name, marker, pct) =>
+    trace(name, marker, pct, (i) => pct[i] !== null && !readings.replaced[i]);
+  const best = readings.reciprocal_pct.map((pct, i) => pct ?? readings.field_pct[i]);
+  const stale = (i) => readings.replaced[i] && (best[i] !== null || !readings.valued[i]);
+  const diamond = { symbol: "diamond-open", color: colour("accent"), line: { width: 2 } };
   const traces = [
-    trace("Since repeated", { symbol: "circle-open", color: colour("faint") }, stale),
-    trace("From its reciprocal", { color: colour("ink") }, by("reciprocal")),
-    trace("From the field", { symbol: "diamond", color: colour("accent") }, by("field")),
-    trace("No value", cross(12), by("lost")),
+    trace("Since repeated", { symbol: "circle-open", color: colour("faint") }, best, stale),
+    current("From the field", diamond, readings.field_pct),
+    current("From its reciprocal", { color: colour("ink") }, readings.reciprocal_pct),
+    trace("No value", cross(12), best, (i) => !readings.valued[i] && !readings.replaced[i]),
   ];
-  const usual = readings.median_pct;
+  const medians = Object.entries({ reciprocal: "their reciprocals", field: "the field" })
+    .filter(([witness]) => usual[witness] !== null)
+    .map(([witness, words]) => `${rounded(usual[witness], 2)} % from ${words}`);
   figure.say(
-    `Electrode ${electrode} is in ${counted(readings.count, "reading")}.`,
-    usual !== null && `Half are out by more than ${rounded(usual, 2)} %.`,
+    `Electrode ${electrode} is in ${all}.`,
+    medians.length && `The median is ${medians.join(", and ")}.`,
     `The dashes are at ± ${rounded(limit)} %.`,
     most === WIDEST_PCT && "Wilder ones are drawn at the edge.",
     sampled(readings.order.length, readings.count),

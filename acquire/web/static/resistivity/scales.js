@@ -1,6 +1,6 @@
 // Colour scales, all even to the eye, and logarithmic axes.
 import { axis } from "../plot.js";
-import { logTicks, padded, rounded } from "./numbers.js";
+import { logTicks, padded, rounded, usualRange } from "./numbers.js";
 
 // Moreland's cool to warm: its two ends are equally dark.
 const DIVERGING = ["#3b4cc0", "#8db0fe", "#dddddd", "#f49a7b", "#b40426"].map((c, i) => [i / 4, c]);
@@ -25,6 +25,12 @@ export const logarithmic = (unit, range) => (values) => {
     colorbar: bar(unit, { tickvals: ticks.map(Math.log10), ticktext: ticks.map((t) => rounded(t)) }),
   };
 };
+
+// Fitted to the sound readings, if there are any.
+export function resistivityScale({ ohm_m, sound }) {
+  const fit = ohm_m.filter((value, i) => value > 0 && (sound[i] || !sound.includes(true)));
+  return logarithmic("Apparent resistivity (Ω m)", usualRange(fit.map(Math.log10), 0.1));
+}
 
 export function logAxis(title, values) {
   const range = padded(values.map(Math.log10), 0.06, 0.1);

@@ -1,7 +1,7 @@
 // Readings as points: in a pseudosection along the survey, or seen from above.
 import { axis, colour } from "../plot.js";
-import { dots } from "./figure.js";
-import { clamped, padded, quantiles } from "./numbers.js";
+import { dots, where } from "./figure.js";
+import { clamped, padded, quantiles, rounded } from "./numbers.js";
 
 const MARGINS = { width: 70, height: 110 };
 
@@ -56,4 +56,16 @@ export function drawColoured(figure, view, points, colours, hovertext, more = []
   const room = { width: width - MARGINS.width, height: height - MARGINS.height };
   const marker = { ...colours, symbol: "square", size: view.cell(points, room) };
   return figure.draw([dots(...view.at(points), marker, hovertext), ...more], view.layout);
+}
+
+export function drawResistivity(figure, view, points, scale, notes, more = []) {
+  if (!points.name.length) return figure.explain("No reading lies at this depth.");
+  const usable = (i) => points.sound[i] && points.ohm_m[i] > 0;
+  const [sound, flagged] = [where(points, usable), where(points, (i) => !usable(i))];
+  const labels = ({ name, ohm_m }) =>
+    ohm_m.map((value, i) => (value === null ? name[i] : `${name[i]}: ${rounded(value)} Ω m`));
+  const meaning = points.sound.includes(false) ? "✕ is flagged, or negative." : "✕ is negative.";
+  figure.say(flagged.name.length && meaning, ...notes);
+  const crosses = dots(...view.at(flagged), cross(), labels(flagged));
+  return drawColoured(figure, view, sound, scale(sound.ohm_m), labels(sound), [crosses, ...more]);
 }

@@ -1,10 +1,10 @@
 // Measured, virtual and residual resistivity: pseudosections of a line, or depth slices of an area.
 import { chooser, element } from "../dom.js";
 import { offer } from "./choices.js";
-import { dots, fetched, figure, where } from "./figure.js";
-import { quantiles, rounded, sampled, signed, usualRange } from "./numbers.js";
-import { diverging, logarithmic } from "./scales.js";
-import { cross, drawColoured, viewOf } from "./section.js";
+import { fetched, figure, where } from "./figure.js";
+import { quantiles, rounded, sampled, signed } from "./numbers.js";
+import { diverging, resistivityScale } from "./scales.js";
+import { drawColoured, drawResistivity, viewOf } from "./section.js";
 
 const ARRAYS = {
   wenner: "Wenner",
@@ -14,7 +14,6 @@ const ARRAYS = {
 };
 const NO_POINTS = { x: [], y: [], along_m: [], depth_m: [], ohm_m: [], level: [] };
 const RESIDUAL_RANGES_PCT = [2, 5, 10, 20, 50, 100];
-const UNIT = "Apparent resistivity (Ω m)";
 
 export function sections(refresh) {
   const array = chooser("Virtual array", ARRAYS, refresh);
@@ -28,16 +27,15 @@ export function sections(refresh) {
   const controls = element("div", { className: "row ert-wide" }, array.label, depth.label);
 
   async function show() {
-    const asked = [fetched(""), fetched("/virtual", { array: array.select.value })];
-    const [spread, answer] = await Promise.all(asked);
-    if (!spread.measured) return;
-    let { measured } = spread;
-    let virtual = answer.reason ? NO_POINTS : where(answer, (i) => answer.ohm_m[i] > 0);
-    const sets = [measured, virtual, ...(spread.is_line ? [] : [spread.electrodes])];
+    const spread = await fetched("/sections", { array: array.select.value });
+    if (spread.reason) return;
+    let { measured, virtual } = spread;
+    const { reason } = virtual;
+    virtual = reason ? NO_POINTS : where(virtual, (i) => spread.virtual.ohm_m[i] > 0);
+    const sets = [measured, virtual, ...(spread.is_line ? [] : [spread.stakes])];
     const view = viewOf(spread, sets);
-    const positive = where(measured, (i) => measured.ohm_m[i] > 0);
-    const sound = where(positive, (i) => positive.sound[i] || !positive.sound.includes(true));
-    const scale = logarithmic(UNIT, usualRange(sound.ohm_m.map(Math.log10), 0.1));
+    const scale = resistivityScale(measured);
+    const sound = where(measured, (i) => measured.sound[i]);
     const residualScale = scaleOfResiduals(sound.residual_pct);
     const notes = [sampled(measured.name.length, measured.count)];
     depth.label.hidden = spread.is_line;
@@ -45,8 +43,8 @@ export function sections(refresh) {
       [measured, virtual] = sliced(measured, virtual, depth.select);
       notes.unshift(depthsOf(measured));
     }
-    await drawMeasured(figures.measured, view, measured, scale, notes);
-    await drawVirtual(figures.virtual, view, virtual, scale, answer.reason);
+    await drawResistivity(figures.measured, view, measured, scale, notes);
+    await drawVirtual(figures.virtual, view, virtual, scale, reason);
     await drawResidual(figures.residual, view, measured, residualScale);
   }
   return { parts: [controls, ...Object.values(figures).map(({ root }) => root)], show };
@@ -73,17 +71,6 @@ function sliced(measured, virtual, select) {
 function depthsOf({ depth_m }) {
   const ends = new Set(quantiles(depth_m, 0, 1).map((m) => rounded(m, 2)));
   return `Readings with a pseudo-depth of ${[...ends].join(" to ")} m.`;
-}
-
-function drawMeasured(figure, view, points, scale, notes) {
-  if (!points.name.length) return figure.explain("No reading lies at this depth.");
-  const usable = (i) => points.sound[i] && points.ohm_m[i] > 0;
-  const [sound, flagged] = [where(points, usable), where(points, (i) => !usable(i))];
-  const labels = ({ name, ohm_m }) =>
-    ohm_m.map((value, i) => (value === null ? name[i] : `${name[i]}: ${rounded(value)} Ω m`));
-  figure.say(flagged.name.length && "✕ is flagged, or negative.", ...notes);
-  const crosses = dots(...view.at(flagged), cross(), labels(flagged));
-  return drawColoured(figure, view, sound, scale(sound.ohm_m), labels(sound), [crosses]);
 }
 
 function drawVirtual(figure, view, points, scale, reason) {

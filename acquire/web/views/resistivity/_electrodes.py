@@ -8,7 +8,7 @@ import numpy as np
 
 from acquire._journal import Json
 from acquire.web.views._numbers import listed_numbers
-from acquire.web.views.resistivity._points import Plan, figures, names, thinned
+from acquire.web.views.resistivity._points import Plan, figures, median_size, names, thinned
 from qc._findings import Finding, Severity
 from qc.resistivity._history import history_of
 from qc.resistivity._limits import Limits
@@ -18,56 +18,60 @@ _MOST_IN_HISTORY = 1000
 
 
 def electrodes_view(measured: Measured, findings: Sequence[Finding]) -> Json:
-    plan, contacts = Plan.of(measured.positions), measured.contacts.ohm()
-    states, messages = _states(measured, findings), {}
-    for finding in reversed(findings):
-        messages[finding.electrode] = finding.message
-    numbers = sorted(states)
+    plan, tested = Plan.in_use(measured), (e for t in measured.contacts.trials for e in t.ends)
+    states = dict.fromkeys(tested, "unchecked") | electrode_states(measured, findings)
+    states |= {e: "off" for e in measured.off if e in states or e <= len(measured.positions)}
+    messages = {finding.electrode: finding.message for finding in reversed(findings)}
+    words = {"message": [messages.get(e) for e in sorted(states)]}
+    return plan.shape() | electrode_columns(measured, plan, states) | words
+
+
+def electrode_columns(measured: Measured, plan: Plan, states: dict[int, str]) -> Json:
+    numbers, contacts = sorted(states), measured.contacts.ohm()
     # One that was only ever tested may have no row among the positions.
     places = np.vstack([plan.positions, np.full(3, np.nan)])
     rows = np.minimum(np.array(numbers, int), len(places)) - 1
     on_map = plan.on_map(places[rows]) if plan.placed else {"x": numbers, "y": [0] * len(numbers)}
-    columns = {
+    return on_map | {
         "number": numbers,
         "state": [states[e] for e in numbers],
-        "message": [messages.get(e) for e in numbers],
         "contact_ohm": listed_numbers(np.array([contacts.get(e, np.nan) for e in numbers]), 0),
     }
-    return plan.shape() | on_map | columns
 
 
-def _states(measured: Measured, findings: Sequence[Finding]) -> dict[int, str]:
-    abmn, tested = measured.pairs.abmn, (e for t in measured.contacts.trials for e in t.ends)
-    states = dict.fromkeys([*tested, *np.setdiff1d(abmn, 0).tolist()], "unchecked")
+def electrode_states(measured: Measured, findings: Sequence[Finding]) -> dict[int, str]:
+    abmn = measured.pairs.abmn
+    states = dict.fromkeys([*measured.contacts.ohm(), *np.setdiff1d(abmn, 0).tolist()], "unchecked")
     if measured.checked:
         states |= dict.fromkeys(np.setdiff1d(abmn[measured.sound], 0).tolist(), "good")
     for finding in reversed(findings):
         if finding.electrode:
             info = finding.severity is Severity.INFO
             states[finding.electrode] = "unchecked" if info else finding.severity.value
-    return states | {e: "off" for e in measured.off if e in states or e <= len(measured.positions)}
+    return states
 
 
 def history_view(measured: Measured, electrode: int, limits: Limits) -> Json:
     log, history = measured.log, history_of(measured, electrode)
+    misfits = {"reciprocal": history.from_reciprocal, "field": history.from_field}
     flagged = ~history.valued | (np.abs(history.misfit) > limits.reciprocal)
     kept = thinned(np.ones(len(flagged), bool), flagged, _MOST_IN_HISTORY)
     rows = history.rows[kept]
-    witness = np.where(history.by_reciprocal, "reciprocal", "field")
-    witness = np.where(history.valued, np.where(np.isnan(history.misfit), "none", witness), "lost")
-    size_pct = 100 * np.abs(history.misfit[np.isfinite(history.misfit) & ~history.replaced])
     return {
         "electrode": electrode,
         "limit_pct": 100 * limits.reciprocal,
         "contacts": _contacts(measured, electrode),
+        "median_pct": {
+            witness: median_size(100 * misfit[~history.replaced])
+            for witness, misfit in misfits.items()
+        },
         "readings": {
             "count": len(history.rows),
-            "median_pct": float(np.median(size_pct)) if len(size_pct) else None,
             "order": (rows + 1).tolist(),
             "name": names(log.readings.abmn[rows]),
-            "misfit_pct": listed_numbers(100 * history.misfit[kept], 3),
-            "witness": witness[kept].tolist(),
+            "valued": history.valued[kept].tolist(),
             "replaced": history.replaced[kept].tolist(),
+            **{f"{w}_pct": listed_numbers(100 * misfit[kept], 3) for w, misfit in misfits.items()},
         },
     }
 

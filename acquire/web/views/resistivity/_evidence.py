@@ -7,22 +7,25 @@ from collections.abc import Sequence
 import numpy as np
 
 from acquire._journal import Json
-from acquire.web.views.resistivity._points import Plan, figures, names, thinned
+from acquire.web.views.resistivity._points import Plan, figures, median_size, names, thinned
 from acquire.web.views.resistivity._readings import decays_view
 from qc._arrays import Floats, Ints
+from qc.resistivity._arrays import are_placed, geometric_factor_m
 from qc.resistivity._limits import Limits
-from qc.resistivity._pairs import MOST_ELECTRODES
+from qc.resistivity._pairs import MOST_ELECTRODES, is_quadrupole
 from qc.resistivity._runs import Run
 from qc.resistivity._survey import Measured
 from qc.resistivity.checks._between_runs import earlier_ohm, turned
+from qc.resistivity.checks._signal import still_charged
 
+_VALUES = ("ohm", "ohm_m", "voltage_v", "current_a", "mv_v")
 _WORST = 8
 _MOST_MARKED = 800
 
 
 def evidence_view(measured: Measured, kind: str) -> Json:
     """A kind that rests on no particular readings has a count of 0."""
-    plan, pairs = Plan.of(measured.positions), measured.pairs
+    plan, pairs = Plan.in_use(measured), measured.pairs
     badness = measured.faults.get(kind, np.zeros(len(pairs.abmn)))
     accused, held = badness > 0, plan.holds(pairs.abmn)
     worst = np.argsort(-badness, kind="stable")[: min(_WORST, accused.sum())]
@@ -30,36 +33,42 @@ def evidence_view(measured: Measured, kind: str) -> Json:
     others = thinned(~accused & held & measured.wanted, most=_MOST_MARKED)
     rank = {row: place for place, row in enumerate(worst.tolist(), 1)}
     labels = {"name": names(pairs.abmn[marked]), "rank": [rank.get(row) for row in marked.tolist()]}
+    charged = still_charged(measured.log)
     sides, decays = pairs.rows[worst], None
     if kind in ("bad-decay", "ip-reciprocity"):
         decays = decays_view(measured, sides.max(axis=1) if kind == "bad-decay" else sides.ravel())
     return plan.shape() | {
         "count": int(accused.sum()),
-        "worst": [_pair(measured, row) for row in rank],
+        "worst": [_pair(measured, row, charged) for row in rank],
         "marked": plan.in_section(pairs.abmn[marked]) | labels,
         "others": plan.in_section(pairs.abmn[others]),
         "decays": decays,
     }
 
 
-def _pair(measured: Measured, row: int) -> Json:
+def _pair(measured: Measured, row: int, charged: Ints) -> Json:
     """Both sides, and what the field expects, have the sign of the way first measured."""
     pairs, log = measured.pairs, measured.log
+    placed = are_placed(measured.positions, pairs.abmn[[row]])
+    factor_m = np.where(placed, geometric_factor_m(measured.positions, pairs.abmn[[row]]), np.nan)
 
     def side(way: int) -> Json | None:
         if (at := pairs.rows[row, way]) < 0:
             return None
         reading = log.readings[at : at + 1]
-        values = np.r_[pairs.ohm[row, way], reading.voltage_v, 1000 * reading.chargeability]
+        ohm, mv_v = pairs.ohm[row, way], 1000 * reading.chargeability
+        values = np.r_[ohm, factor_m * ohm, reading.voltage_v, reading.current_a, mv_v]
         return {
             "name": names(reading.abmn)[0],
             "file": log.files[log.run[at]],
-            **dict(zip(("ohm", "voltage_v", "mv_v"), figures(values), strict=True)),
+            "charged": int(charged[at]) or None,
+            **dict(zip(_VALUES, figures(values), strict=True)),
         }
 
     expected_ohm, sigma_ohm = figures(np.array([values[row] for values in measured.expected]))
     return {
         "name": names(pairs.abmn[[row]])[0],
+        "two_jobs": not is_quadrupole(pairs.abmn[[row]])[0],
         "sides": [side(0), side(1)],
         "expected_ohm": expected_ohm,
         "sigma_ohm": sigma_ohm,
@@ -91,7 +100,7 @@ def _compared(abmn: Ints, ohm: Floats, before_ohm: Floats) -> Json:
     return {
         "count": int(shared.sum()),
         "median_pct": float(np.median(change_pct[shared])) if shared.any() else None,
-        "median_size_pct": float(np.median(np.abs(change_pct[shared]))) if shared.any() else None,
+        "median_size_pct": median_size(change_pct[shared]),
         "name": names(abmn[rows]),
         "order": (rows + 1).tolist(),
         "ohm": figures(ohm[rows]),

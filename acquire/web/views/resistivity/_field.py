@@ -38,17 +38,27 @@ def _has_remote(measured: Measured) -> bool:
 def virtual_view(
     measured: Measured, array: ArrayName, spacing_m: float | None, azimuth_deg: float | None
 ) -> Json:
+    frame = Plan.of(measured.positions).frame
+    return virtual_points(measured, frame, array, spacing_m, azimuth_deg)
+
+
+def virtual_points(
+    measured: Measured,
+    frame: Frame,
+    array: ArrayName,
+    spacing_m: float | None = None,
+    azimuth_deg: float | None = None,
+) -> Json:
     data = virtual_array(_field(measured), measured.stakes, array, spacing_m, azimuth_deg)
-    plan = Plan(data.positions, Plan.of(measured.positions).frame, True)
-    return plan.in_section(data.abmn) | {
-        "ohm_m": figures(geometric_factor_m(data.positions, data.abmn) * data.ohm),
+    return Plan(data.positions, frame, True).in_section(data.abmn) | {
+        "ohm_m": listed_numbers(geometric_factor_m(data.positions, data.abmn) * data.ohm, 4),
         "level": data.level.tolist(),
         "sigma_pct": listed_numbers(percent(data.sigma_ohm, np.abs(data.ohm)), 2),
     }
 
 
 def distance_view(measured: Measured) -> Json:
-    plan = Plan.of(measured.positions)
+    plan = Plan.in_use(measured)
 
     def drawn(poles: PolePole) -> Json:
         rows = thinned(np.isfinite(poles.ohm_m), most=_MOST_POLE_POLES)
@@ -71,17 +81,20 @@ def distance_view(measured: Measured) -> Json:
 
 def potential_view(measured: Measured, electrode: int) -> Json:
     """A survey with no remotes fixes only differences of potential, and its sigmas show that."""
-    field, stakes, plan = _field(measured), measured.stakes, Plan.of(measured.positions)
+    field, stakes = _field(measured), measured.stakes
+    plan = Plan(measured.positions, Frame.of(stakes), True)
     if electrode > len(measured.positions) or np.isnan(measured.positions[electrode - 1]).any():
         raise ValueError(f"electrode {electrode} has no position")
     source, places = measured.positions[electrode - 1], stakes
-    if not Frame.of(stakes).is_line:
+    if not plan.frame.is_line:
         axes = (np.linspace(axis.min(), axis.max(), _GRID) for axis in stakes[:, :2].T)
         places = on_the_ground(np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2), stakes)
         places = places[within(places, stakes)]
     places = places[distances(places, source) > 0.4 * spacing(stakes)]
     ohm, sigma_ohm = potential_around(field, source, places)
     return plan.on_map(places) | {
+        "is_line": plan.frame.is_line,
+        "source": plan.on_map(source[None]),
         "ohm": listed_numbers(ohm),
         "sigma_ohm": listed_numbers(sigma_ohm),
         "has_remote": _has_remote(measured),

@@ -5,13 +5,14 @@ from __future__ import annotations
 from acquire._journal import Json
 from acquire.pipeline._state import State
 from acquire.web.views.resistivity._points import Plan
-from acquire.web.views.resistivity._readings import in_a_section, with_ip, with_reciprocals
+from acquire.web.views.resistivity._readings import with_ip, with_reciprocals
+from acquire.web.views.resistivity._sections import in_a_section
 
 
 def offered_view(state: State) -> Json:
     offered = {}
     if (measured := state.resistivity.measured) is not None:
-        is_line, sections = Plan.of(measured.positions).frame.is_line, in_a_section(measured).any()
+        is_line, sections = Plan.in_use(measured).frame.is_line, in_a_section(measured).any()
         offered = {
             "electrodes": len(measured.pairs.abmn) or len(measured.contacts.trials),
             "sections": sections and is_line,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from qc._arrays import Flags, Floats, Ints
 from qc.resistivity._arrays import are_placed, centre, points_of, pseudo_depth_m
 from qc.resistivity._pairs import is_quadrupole
 from qc.resistivity._runs import named
+from qc.resistivity._survey import Measured
 from qc.seismic._layout import Frame
 
 MOST_POINTS = 3000
@@ -34,6 +35,14 @@ class Plan:
             return Plan(positions, Frame.of(positions[known]), True)
         row = np.outer(np.arange(1.0, len(positions) + 1), [1, 0, 0])
         return Plan(row, Frame(np.zeros(2), np.array([1.0, 0.0]), True), False)
+
+    @staticmethod
+    def in_use(measured: Measured) -> Plan:
+        """A meter may list a whole grid of electrodes, and measure along one line of it."""
+        plan, used = Plan.of(measured.positions), np.setdiff1d(measured.pairs.abmn, 0)
+        stakes = plan.positions[used - 1]
+        stakes = stakes[np.isfinite(stakes).all(axis=1)]
+        return replace(plan, frame=Frame.of(stakes)) if plan.placed and len(stakes) else plan
 
     def shape(self) -> Json:
         return {"is_line": self.frame.is_line, "placed": self.placed}
@@ -83,3 +92,8 @@ def figures(values: Floats) -> list[float | None]:
 
 def percent(part: Floats, whole: Floats) -> Floats:
     return 100 * part / np.where(whole == 0, np.nan, whole)
+
+
+def median_size(values: Floats) -> float | None:
+    known = np.abs(values[np.isfinite(values)])
+    return float(np.median(known)) if len(known) else None

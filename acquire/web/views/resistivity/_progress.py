@@ -50,7 +50,7 @@ def _spread(spread: Progress) -> Json:
 
 
 def _order(measured: Measured) -> Json:
-    plan, abmn = Plan.of(measured.positions), measured.log.readings.abmn
+    plan, abmn = Plan.in_use(measured), measured.log.readings.abmn
     rows = thinned(plan.holds(abmn), np.arange(len(abmn)) == len(abmn) - 1)
     columns = {"count": len(abmn), "order": (rows + 1).tolist(), "name": names(abmn[rows])}
     return plan.shape() | plan.in_section(abmn[rows]) | columns

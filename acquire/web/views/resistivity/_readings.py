@@ -1,75 +1,45 @@
-"""The readings as measured: their pseudosection, their reciprocal errors and their IP."""
+"""The readings as measured: their reciprocal errors, and their IP."""
 
 from __future__ import annotations
-
-from collections.abc import Sequence
 
 import numpy as np
 
 from acquire._journal import Json
 from acquire.web.views._numbers import listed_numbers
-from acquire.web.views.resistivity._electrodes import electrodes_view
 from acquire.web.views.resistivity._points import Plan, figures, names, percent, thinned
 from qc._arrays import Flags, Ints
-from qc._findings import Finding
-from qc.resistivity._arrays import geometric_factor_m
 from qc.resistivity._survey import Measured
 
 _MOST_DECAYS = 80
-
-
-def spread_view(measured: Measured, findings: Sequence[Finding]) -> Json:
-    return Plan.of(measured.positions).shape() | {
-        "measured": section_view(measured),
-        "reciprocals": reciprocals_view(measured),
-        "electrodes": electrodes_view(measured, findings),
-    }
-
-
-def in_a_section(measured: Measured) -> Flags:
-    plan, pairs = Plan.of(measured.positions), measured.pairs
-    return plan.placed & plan.holds(pairs.abmn) & np.isfinite(pairs.mean_ohm) & measured.wanted
-
-
-def section_view(measured: Measured) -> Json | None:
-    drawable = in_a_section(measured)
-    if not drawable.any():
-        return None
-    rows = thinned(drawable, ~measured.sound)
-    abmn, ohm = measured.pairs.abmn[rows], measured.pairs.mean_ohm[rows]
-    expected_ohm = measured.expected[0][rows]
-    return Plan.of(measured.positions).in_section(abmn) | {
-        "count": int(drawable.sum()),
-        "name": names(abmn),
-        "ohm_m": figures(geometric_factor_m(measured.positions, abmn) * ohm),
-        "residual_pct": listed_numbers(percent(ohm - expected_ohm, expected_ohm), 2),
-        "sound": measured.sound[rows].tolist(),
-    }
 
 
 def with_reciprocals(measured: Measured) -> Flags:
     return measured.pairs.paired & measured.wanted & (measured.pairs.size_ohm > 0)
 
 
-def reciprocals_view(measured: Measured) -> Json | None:
-    pairs, paired = measured.pairs, with_reciprocals(measured)
-    if not paired.any():
+def reciprocals_view(measured: Measured) -> Json:
+    paired = with_reciprocals(measured)
+    return {"reciprocals": reciprocal_errors(measured, thinned(paired, ~measured.sound))}
+
+
+def reciprocal_errors(measured: Measured, rows: Ints) -> Json | None:
+    if not len(rows):
         return None
-    rows = thinned(paired, ~measured.sound)
+    pairs, paired = measured.pairs, with_reciprocals(measured)
     error_pct = percent(np.abs(pairs.mismatch_ohm), pairs.size_ohm)
     view: Json = {
         "count": int(paired.sum()),
         "median_pct": float(np.median(error_pct[paired])),
         "name": names(pairs.abmn[rows]),
-        "ohm": figures(pairs.size_ohm[rows]),
+        "ohm": pairs.size_ohm[rows].tolist(),
         "error_pct": listed_numbers(error_pct[rows], 4),
         "sound": measured.sound[rows].tolist(),
     }
     if (model := measured.model) is not None:
         ohm = np.geomspace(pairs.size_ohm[rows].min(), pairs.size_ohm[rows].max(), 40)
         view["model"] = {
-            "ohm": figures(ohm),
-            "error_pct": figures(100 * np.sqrt(2) * model.sigma(ohm) / ohm),
+            "ohm": ohm.tolist(),
+            "error_pct": (100 * np.sqrt(2) * model.sigma(ohm) / ohm).tolist(),
             "constant_ohm": model.constant,
             "slope_pct": 100 * model.slope,
         }
@@ -84,7 +54,7 @@ def with_ip(measured: Measured) -> Flags:
 
 def ip_view(measured: Measured) -> Json:
     """A meter that works in frequency gives minus the phase in mrad, in place of mV/V."""
-    plan, pairs, known = Plan.of(measured.positions), measured.pairs, with_ip(measured)
+    plan, pairs, known = Plan.in_use(measured), measured.pairs, with_ip(measured)
     if not known.any():
         raise ValueError("the readings have no IP")
     grows = measured.faults["bad-decay"] > 0
