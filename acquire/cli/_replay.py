@@ -2,21 +2,46 @@
 
 from __future__ import annotations
 
-from contextlib import closing
 from pathlib import Path
 
-from acquire._journal import Journal
+from acquire._errors import UsageError
 from acquire.cli._running import run
-from acquire.replay._player import Player
+from acquire.replay._lessons import LESSONS, lesson
+from acquire.replay._planting import planted
+from acquire.replay._player import FASTEST, SLOWEST, Player
+from acquire.replay._questions import positions_first
+from acquire.replay._recording import Recording, open_recording
 from acquire.web._server import listen
+
+_LESSON = "lesson:"
 
 
 def replay(
     session: str, speed: float, train: bool, plant: int | None, port: int, lan: bool, browser: bool
 ) -> None:
-    with closing(Journal(Path(session), write=False)) as journal, listen(port, lan=lan) as listener:
-        run(Player(journal), listener, browser=browser)
+    if not SLOWEST <= speed <= FASTEST:
+        raise UsageError(f"--speed must be from {SLOWEST:g} to {FASTEST:g}, not {speed:g}.")
+    train = train or session.startswith(_LESSON)
+    player = Player(_recording(session, train, plant), speed, train=train)
+    with listen(port, lan=lan) as listener:
+        run(player, listener, browser=browser)
+
+
+def _recording(session: str, train: bool, plant: int | None) -> Recording:
+    if session.startswith(_LESSON):
+        if plant is not None:
+            raise UsageError("A lesson has its own faults. --plant is for a recorded session.")
+        return lesson(session.removeprefix(_LESSON))
+    if plant is not None and plant < 0:
+        raise UsageError(f"--plant needs a seed of 0 or more, not {plant}.")
+    recording = open_recording(Path(session))
+    if train or plant is not None:
+        recording = positions_first(recording)
+    return recording if plant is None else planted(recording, plant)
 
 
 def print_lessons() -> None:
-    print("Run a lesson with `spreadwatch replay lesson:NAME --train`.")
+    width = max(map(len, LESSONS))
+    for name, one in LESSONS.items():
+        print(f"{name:<{width}}  {one.teaches}.")
+    print(f"\nStart one with `spreadwatch replay {_LESSON}NAME`.")
