@@ -177,5 +177,13 @@ def test_no_packet_holds_just_whole_scans(channels):
     ],
 )
 def test_what_the_unit_cannot_do_is_refused_by_name(setting):
-    with pytest.raises(ValueError, match=f"^{next(iter(setting))} must be"):
+    key = next(iter(setting)).replace("_s", "_ms")
+    with pytest.raises(ValueError, match=f"^{key} must be"):
         Recording(**setting)
+
+
+def test_times_are_refused_in_the_survey_files_unit():
+    with pytest.raises(ValueError, match=r"must be 10 to 30000, not 5$"):
+        Recording(length_s=0.005)
+    with pytest.raises(ValueError, match=r"less than length_ms \(250\), not 300$"):
+        Recording(pre_trigger_s=0.3)

@@ -33,6 +33,8 @@ class Recording:
     trigger_input: int = 6
 
     def __post_init__(self) -> None:
+        """The messages use the survey file's keys, whose times are in milliseconds."""
+        length_ms, pre_trigger_ms = 1e3 * self.length_s, 1e3 * self.pre_trigger_s
         if self.channels not in range(1, 9):
             raise ValueError(f"channels must be 1 to 8, not {self.channels}")
         fastest_hz = _MOST_WORDS_HZ // self.words
@@ -42,11 +44,11 @@ class Recording:
                 f"not {self.rate_hz:g}"
             )
         if not 0.01 <= self.length_s <= _LONGEST_S:
-            raise ValueError(f"length_s must be 0.01 to {_LONGEST_S:g}, not {self.length_s:g}")
+            raise ValueError(f"length_ms must be 10 to {1e3 * _LONGEST_S:g}, not {length_ms:g}")
         if not 0 <= self.pre_trigger_s < self.length_s:
             raise ValueError(
-                f"pre_trigger_s must be 0 or more, and less than length_s ({self.length_s:g}), "
-                f"not {self.pre_trigger_s:g}"
+                f"pre_trigger_ms must be 0 or more, and less than length_ms ({length_ms:g}), "
+                f"not {pre_trigger_ms:g}"
             )
         if self.range_v not in RANGES_V["4108"]:
             raise ValueError(f"range_v must be 10, 5, 2, 1, 0.5 or 0.2, not {self.range_v:g}")
