@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import logging
 import threading
 import time
 from typing import Any, Self
@@ -42,6 +43,8 @@ class OhmPiSimulator:
         listener.on_message = self._hear
 
     def __enter__(self) -> Self:
+        # `publish.single` logs an error as it hangs up, after a message that went well.
+        logging.getLogger("paho.mqtt.client").setLevel(logging.CRITICAL)
         self._thread.start()
         if not self._listening.wait(_START_S):
             self.__exit__()

@@ -23,7 +23,7 @@ QUICK = replace(DRIVE, pulse_s=0.001)
 
 @pytest.mark.parametrize("version", ["2023", "2024", "later"])
 async def test_each_version_measures_and_names_a_take_out_that_is_not_cabled(
-    mosquitto, tmp_path, version
+    mosquitto, tmp_path, version, caplog
 ):
     log = TrafficLog(tmp_path / "traffic.log")
     broker = Broker(port=mosquitto.port, unit="0007", user="crew", password="secret", log=log)
@@ -40,6 +40,7 @@ async def test_each_version_measures_and_names_a_take_out_that_is_not_cabled(
     assert "run_measurement" in traffic
     assert "Vmn [mV]" in traffic
     assert "secret" not in traffic + repr(broker)
+    assert not [record for record in caplog.records if record.name.startswith("paho")]
 
 
 async def test_no_command_waits_at_the_broker_for_a_unit_that_is_off(mosquitto):
