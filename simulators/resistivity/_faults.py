@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from qc.resistivity._pairs import MOST_ELECTRODES
 
 _OF_ELECTRODES = ("open", "contact", "loose", "swapped", "misplaced", "unplugged")
-_RATES = ("outliers", "negative", "ip-outliers")
+_RATES = ("outliers", "negative", "dropouts", "ip-outliers", "bad-decays")
 _AMOUNTS = {  # the usual size, then the least and the most
     **dict.fromkeys(_RATES, (0.02, 0.0, 1.0)),
     "drift": (0.05, -0.9, 10.0),
@@ -41,6 +41,8 @@ class Faults:
     outliers: float = 0.0  # the share of readings that are far off
     negative: float = 0.0  # the share that have the wrong sign
     ip_outliers: float = 0.0  # the share whose phase alone is far off
+    dropouts: float = 0.0  # the share that have no value, though the current flows
+    bad_decays: float = 0.0  # the share whose IP decay grows again
     drift: float = 0.0  # the fraction by which the readings creep up
     polarisation: float = 0.0  # the relative error on a stake that has just carried current
     noise: float = 0.0  # more relative scatter, on strong and weak readings alike

@@ -24,6 +24,8 @@ _FLOATING_V = 0.05  # what an input picks up with no stake on it
 _POLARISED_V = 0.5
 _CHARGE_KEPT = 0.05  # by a stake, from one injection to the next
 _DRIFT_READINGS = 100  # over which a drift sets in
+_PULSE_S, _WINDOWS_S = 2.0, np.geomspace(0.04, 1.6, 10)
+_PICKED_UP = (0.02, 0.08)  # V/V, by the last window of a bad decay
 
 
 class Site:
@@ -83,9 +85,11 @@ class Site:
             gain, noise_v = self._random.normal(0, 3), math.hypot(noise_v, _FLOATING_V)
         at_rest_v = float(self._self_potential_v[m] - self._self_potential_v[n])
         phase_rad = cmath.phase(sign * ohm) + self._phase_error_rad()
-        return Response(
-            sign * abs(ohm) * gain, loop_ohm, at_rest_v + _POLARISED_V * held, phase_rad, noise_v
-        )
+        at_rest_v += _POLARISED_V * held
+        if faults.dropouts and self._random.random() < faults.dropouts:
+            gain = math.nan
+        decay = self._decay(phase_rad)
+        return Response(sign * abs(ohm) * gain, loop_ohm, at_rest_v, phase_rad, noise_v, decay)
 
     def _stake_ohm(self, take_out: int) -> float:
         if not 0 <= take_out <= self.count:
@@ -147,6 +151,14 @@ class Site:
         if self._random.random() < self.faults.ip_outliers:
             error_rad += self._either_sign() * self._random.uniform(*_IP_OUTLIER_RAD)
         return error_rad
+
+    def _decay(self, phase_rad: float) -> tuple[float, ...]:
+        """After one pulse, on ground that has this phase at every frequency."""
+        power, after = -2 * phase_rad / math.pi, _WINDOWS_S / _PULSE_S
+        decay = (1 + after) ** power - after**power
+        if self.faults.bad_decays and self._random.random() < self.faults.bad_decays:
+            decay += self._either_sign() * self._random.uniform(*_PICKED_UP) * after / after[-1]
+        return tuple(decay.tolist())
 
     def _either_sign(self) -> int:
         return 1 if self._random.random() < 0.5 else -1

@@ -8,11 +8,12 @@ from typing import Protocol
 
 @dataclass(frozen=True)
 class Response:
-    resistance_ohm: float  # V(M - N) / I(A to B)
+    resistance_ohm: float  # V(M - N) / I(A to B); NaN if a spike overloads the input
     loop_ohm: float  # from A to B; infinite if either is open
     self_potential_v: float  # between M and N, with no current
     phase_rad: float  # negative over chargeable ground
     noise_v: float  # the standard deviation of one voltage reading
+    decay: tuple[float, ...] = ()  # V/V, in windows after the current has stopped
 
 
 class Stakes(Protocol):

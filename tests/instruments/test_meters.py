@@ -1,13 +1,17 @@
 """The suite that every meter passes."""
 
+from dataclasses import replace
 from math import isnan
 
 import pytest
 
 from drivers.instruments._interfaces import InstrumentError
 from simulators.instruments._cable import WireFault
-from tests.instruments.meter_rigs import RIGS, WENNER, WENNER_OHM, HalfSpace
+from simulators.resistivity._faults import Faults
+from simulators.resistivity._site import Site
+from tests.instruments.meter_rigs import DRIVE, RIGS, WENNER, WENNER_OHM, HalfSpace
 from tests.instruments.virtual import run
+from tests.seismic import line
 
 
 @pytest.fixture(params=RIGS)
@@ -78,6 +82,13 @@ def test_contacts_are_measured_by_a_meter_that_can(make):
     else:
         assert all(isnan(test.ohm) and not test.failed for test in tests)
         assert rig.driven == []
+
+
+def test_an_overloaded_input_gives_no_value(make):
+    rig = make(Site(line(4, 2.0), faults=Faults(dropouts=1.0)), replace(DRIVE, voltage_v=2.0))
+    reading = connected(rig, lambda: rig.measure(WENNER))
+    assert isnan(reading.resistance_ohm)
+    assert reading.refused != rig.meter.switched  # the Lippmann's one complaint does not say why
 
 
 def test_noise_shows_as_scatter(make):

@@ -104,6 +104,18 @@ def test_the_phase_follows_the_image_series_with_complex_resistivities():
         assert phase_rad == pytest.approx(np.angle(expected), abs=6e-4)
 
 
+def test_the_decay_is_what_the_ground_s_spectrum_makes_of_a_pulse():
+    site = Site(LINE, Ground((Layer(100.0, phase_rad=-0.02),)), noise=0)
+    time_s = 0.002 * np.arange(1 << 19)
+    current = 1.0 * (time_s < 2) - ((time_s >= 500) & (time_s < 502))
+    spectrum = np.fft.rfft(current)
+    spectrum[1:] *= np.exp(-0.02j) * np.arange(1, len(spectrum)) ** (-0.02 * 2 / np.pi)
+    volts = np.fft.irfft(spectrum)
+    expected = np.interp(1.999 + np.geomspace(0.04, 1.6, 10), time_s, volts)
+    expected /= volts[980:990].mean()
+    assert site.respond((1, 4, 2, 3)).decay == pytest.approx(expected, rel=0.02)
+
+
 @given(st.permutations(range(1, 25)), st.integers(0, 2))
 def test_any_ground_is_reciprocal_and_adds_up(electrodes, seed):
     site, (a, b, m, n, other) = Site(LINE, Ground.random(seed, 46.0), noise=0), electrodes[:5]
@@ -148,7 +160,8 @@ def run(site, abmn=BOTH_WAYS, file="a"):
         [(r.resistance_ohm, r.loop_ohm, r.phase_rad, r.noise_v) for r in responses]
     )
     ohm += np.random.default_rng(0).normal(0, noise_v / CURRENT_A)
-    readings = Readings.of(abmn, ohm, loop_ohm=loop_ohm, chargeability=-phase_rad)
+    decay = np.array([r.decay for r in responses])
+    readings = Readings.of(abmn, ohm, loop_ohm=loop_ohm, chargeability=-phase_rad, decay=decay)
     return Run(file, readings[np.isfinite(loop_ohm)], tuple(contacts))
 
 
@@ -201,6 +214,8 @@ def test_the_checks_blame_the_faulty_electrodes_until_they_are_mended(words, kin
         ("outliers=0.02", DIPOLES, "outlier"),
         ("negative=1", DIPOLES, "negative-resistivity"),
         ("ip-outliers=0.1", BOTH_WAYS, "ip-reciprocity"),
+        ("bad-decays=0.2", DIPOLES, "bad-decay"),
+        ("dropouts=0.03", DIPOLES, "no-value"),
         ("noise", BOTH_WAYS, "reciprocity"),
         ("hum", BOTH_WAYS, "low-snr"),
         ("polarisation", np.vstack([DIPOLES, reciprocal(DIPOLES)]), "polarisation"),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from math import copysign, inf, isfinite
+from math import copysign, inf
 from random import Random
 from threading import Lock
 
@@ -103,7 +103,7 @@ class Bench:
 
     def potential_v(self) -> float:
         ground = self._ground()
-        if not self.front_inputs or not isfinite(ground.resistance_ohm):
+        if not self.front_inputs:
             return self._random.gauss(0, _FLOATING_V)
         signal_v = ground.resistance_ohm * self.terminals().current_a
         return self._random.gauss(signal_v + ground.self_potential_v, ground.noise_v)
