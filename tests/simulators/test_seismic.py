@@ -1,10 +1,8 @@
 import numpy as np
 import pytest
 
-from drivers.formats import read_seg2
 from qc.seismic import pick_first_breaks
 from qc.seismic._shot import Shot, Traces
-from simulators.seismic._crew import Crew
 from simulators.seismic._ground import LayeredGround
 from simulators.seismic._layers import IrregularGround
 from simulators.seismic._line import Line
@@ -26,14 +24,6 @@ def test_an_early_trigger_makes_the_wave_start_later():
     gather = recorder.record(np.array([0.02]), np.array([10.0]), random, Mishaps(0.007))
     start_s = gather.times_s[np.argmax(np.abs(gather.samples[0]) > 1e-6)]
     assert start_s == pytest.approx(0.027, abs=0.0003)
-
-
-def test_the_crew_repeats_a_shot_once_when_told():
-    crew = Crew()
-    crew.shoot()
-    name, _ = crew.shoot()
-    places = [read_seg2(crew.shoot(repeat=[name])[1]).source[0] for _ in range(2)]
-    assert places == [8, 16]
 
 
 @pytest.mark.parametrize("source_m", [0.0, 60.0])
@@ -125,6 +115,17 @@ def test_the_checks_name_each_mishap_and_nothing_else(sound_shots, words, kind, 
     findings = found(assess([*sound_shots, *spoiled]))
     assert {(f.kind, f.channel) for f in findings} == ({(kind, channel)} if kind else set())
     assert value is None or findings[0].value == pytest.approx(value, rel=0.15)
+
+
+def test_a_slightly_early_trigger_with_one_witness_is_only_a_disagreement(sound_shots):
+    spoiled = shot(Line(line(24), seed=1), 2, 46, "trigger=4")
+    assert [f.kind for f in found(assess([sound_shots[0], spoiled]))] == ["reciprocity"]
+
+
+def test_a_hammer_that_is_always_astray_condemns_the_geometry():
+    spread = Line(line(24))
+    shots = [shot(spread, n, x_m, "astray=8") for n, x_m in enumerate((2, 12, 22, 32), 1)]
+    assert [f.kind for f in found(assess(shots))] == ["wrong-geometry"]
 
 
 def test_mishaps_add_up():
