@@ -9,8 +9,10 @@ from pathlib import Path
 from acquire._errors import UsageError
 from acquire._journal import Journal
 from acquire.pipeline._day import Day
+from acquire.report._document import Form
 from acquire.report._logbook import Logbook
-from acquire.report._report import Form, compose, rendered
+from acquire.report._press import rendered
+from acquire.report._report import compose
 
 _FORMS: dict[str, Form] = {".html": "html", ".htm": "html", ".pdf": "pdf"}
 
@@ -18,8 +20,10 @@ _FORMS: dict[str, Form] = {".html": "html", ".htm": "html", ".pdf": "pdf"}
 def write_report(session: Path, output: Path) -> None:
     if (form := _FORMS.get(output.suffix.lower())) is None:
         raise UsageError(f"A report is HTML or PDF, so {output} must end in .html or .pdf.")
-    if session.resolve() in output.resolve().parents:
-        raise UsageError(f"{output} is inside the session. Write the report somewhere else.")
+    if (session / "files").resolve() in output.resolve().parents:
+        raise UsageError(
+            f"{output} is among the session's own files. Write the report somewhere else."
+        )
     with closing(Journal(session, write=False)) as journal:
         day = Day(journal)
         book = Logbook(journal.events())  # now: a daemon may add more while the picking is done

@@ -3,9 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import compress
+from typing import TYPE_CHECKING, Literal
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Form = Literal["html", "pdf"]
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 SIGNS = {"redo": "✖", "watch": "▲", "unchecked": "○", "good": "✔", "waiting": "○"}
 COLOURS = {"redo": "#b3141c", "watch": "#8a5a00", "good": "#14692e"}
@@ -33,6 +39,12 @@ class Table:
     columns: dict[str, int]
     rows: Sequence[Sequence[str]]
 
+    def trimmed(self) -> Table:
+        """Without the columns that are empty."""
+        used = [any(cells) for cells in zip(*self.rows, strict=True)]
+        rows = [list(compress(row, used)) for row in self.rows]
+        return Table(dict(compress(self.columns.items(), used)), rows)
+
     @property
     def shares(self) -> list[float]:
         return [width / sum(self.columns.values()) for width in self.columns.values()]
@@ -40,12 +52,23 @@ class Table:
 
 @dataclass(frozen=True)
 class Plot:
+    """`draw` is given the axes. It may be sent to another process, so it holds only arrays."""
+
+    caption: str
+    height_in: float
+    draw: Callable[[Axes], object]
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A plot that has been drawn."""
+
+    caption: str
     png: bytes
     aspect: float  # height over width
-    caption: str
 
 
-Block = str | Table | Plot
+Block = str | Table | Plot | Picture
 
 
 @dataclass(frozen=True)

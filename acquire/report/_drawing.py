@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import io
 import logging
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from acquire.report._document import Block, Plot
+from acquire.report._document import Picture, Plot
 from qc._arrays import Floats
 
 if TYPE_CHECKING:
@@ -33,22 +32,22 @@ _STYLE: dict[Any, Any] = {
 _log = logging.getLogger(__name__)
 
 
-def plot(caption: str, height_in: float, draw: Callable[[Axes], object]) -> Block:
+def drawn(plot: Plot) -> Picture | str:
     from matplotlib import style
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
     try:
         with style.context(_STYLE, after_reset=True):
-            figure = Figure((_WIDTH_IN, height_in), _DPI, layout="constrained")
-            draw(axes := figure.add_subplot())
+            figure = Figure((_WIDTH_IN, plot.height_in), _DPI, layout="constrained")
+            plot.draw(axes := figure.add_subplot())
             if axes.get_legend_handles_labels()[0]:
                 figure.legend(loc="outside upper center", ncols=5)
             FigureCanvasAgg(figure).print_png(png := io.BytesIO(), metadata={"Software": None})
     except Exception as error:  # one strange plot must not cost the crew its log
         _log.debug("A plot failed", exc_info=True)
-        return f"This plot could not be drawn ({error or type(error).__name__}): {caption}"
-    return Plot(png.getvalue(), height_in / _WIDTH_IN, caption)
+        return f"This plot could not be drawn ({error or type(error).__name__}): {plot.caption}"
+    return Picture(plot.caption, png.getvalue(), plot.height_in / _WIDTH_IN)
 
 
 def colour_bar(axes: Axes, colours: ScalarMappable, label: str, *, log: bool = False) -> None:
@@ -59,11 +58,11 @@ def colour_bar(axes: Axes, colours: ScalarMappable, label: str, *, log: bool = F
 
 def plain_log_ticks(axis: Any) -> None:
     """Numbers as a crew writes them, and enough of them where the range is under a decade."""
-    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+    from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
     low, high = sorted(axis.get_view_interval())
     steps = [1] if high > 300 * low else [1, 2, 5] if high > 8 * low else range(1, 10)
-    axis.set_major_locator(LogLocator(subs=list(steps)))
+    axis.set_major_locator(LogLocator(subs=list(steps)) if high > 3 * low else MaxNLocator(5))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
 
@@ -78,6 +77,6 @@ def dot_area(count: int) -> float:
     return float(np.clip(9000 / max(count, 1), 3, 30))
 
 
-def reach(values: Floats) -> float:
-    """For a scale that is even about zero."""
-    return float(np.abs(values).max(initial=0)) or 1.0
+def map_height_in(places: Floats) -> float:
+    width_m, height_m = np.ptp(places[:, :2], axis=0)
+    return float(np.clip(0.9 + 5.5 * height_m / (width_m + 1e-9), 2.0, 4.4))

@@ -21,7 +21,7 @@ _Outcome = tuple[str, str]
 
 @dataclass(frozen=True)
 class Found:
-    """`outcome` is open, shot again, corrected, dismissed or cleared; `done` says it in full."""
+    """`outcome` is open, shot again, corrected, dismissed or cleared; `done` says it in words."""
 
     seq: int
     clock_s: float | None
@@ -59,14 +59,6 @@ class History:
         if kind not in ("blow", "station") and body.get("kind") != "note":
             self._latest = event
 
-    def undone(self) -> set[int]:
-        """An undo that has itself been undone counts for nothing."""
-        undone: set[int] = set()
-        for event in reversed(self._corrections):
-            if event.body["kind"] == "undo" and event.seq not in undone:
-                undone.add(event.body["of"])
-        return undone
-
     def found(self, state: State) -> list[Found]:
         """Oldest first. `state` has the last word, since it may never have been shown."""
         causes = self._causes.copy()
@@ -94,9 +86,9 @@ class History:
         if act := self._aimed_at(cause, cause.closed.seq):
             return "corrected", _by(act)
         if later := _shot_again(cause, cause.closed.seq, state):
-            return "shot again", f"Shot {later} was made at the same point."
+            return "shot again", f"Shot again, as shot {later}."
         if cause.sequel and cause.sequel["kind"] == "superseded":
-            return "shot again", "A sound record replaces it."
+            return "shot again", "Shot again: a sound record replaces it."
         return _prompted_by(self._prompts.get(cause.closed.seq, self._latest))
 
     def _aimed_at(self, cause: Cause, closed: int) -> Event | None:

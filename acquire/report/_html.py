@@ -7,7 +7,7 @@ from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
 
-from acquire.report._document import Document, Plot, printable
+from acquire.report._document import Document, Picture, printable
 
 
 def as_html(document: Document) -> bytes:
@@ -15,6 +15,6 @@ def as_html(document: Document) -> bytes:
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters["base64"] = lambda data: b64encode(data).decode()
-    environment.tests["plot"] = lambda block: isinstance(block, Plot)
+    environment.tests["picture"] = lambda block: isinstance(block, Picture)
     template = Path(__file__).with_name("report.html.jinja").read_text(encoding="utf-8")
     return printable(environment.from_string(template).render(report=document)).encode()

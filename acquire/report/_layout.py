@@ -4,47 +4,53 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from acquire.pipeline._state import State
-from acquire.report._document import COLOURS, PLAIN, Block
-from acquire.report._drawing import ALONG, BLUE, as_a_map, dot_area, plot
+from acquire.report._document import Block, Plot
+from acquire.report._drawing import map_height_in
+from acquire.report._layout_plot import marks
 from qc._arrays import Floats
 from qc._findings import Severity, counted
 from qc.seismic._layout import Frame, metres, spacing
 from qc.seismic._shot import Shot
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-_MARKS = {"geophone": ("v", PLAIN), "shot point": ("*", BLUE), "electrode": ("o", PLAIN)}
-_FAULTS = {Severity.WATCH: ("^", 130), Severity.REDO: ("s", 110)}
+_SURVEYS = {"seismic": ("geophone", "shot point"), "resistivity": ("electrode",)}
 
 
 def layout(state: State) -> Iterator[Block]:
-    stations = {kind: places for kind, places in _stations(state).items() if len(places)}
-    if not stations:
+    """Geophones and electrodes each have a map: the two surveys need not share their ground."""
+    known = {kind: places for kind, places in _stations(state).items() if len(places)}
+    for about, kinds in _SURVEYS.items():
+        if stations := {kind: known[kind] for kind in kinds if kind in known}:
+            yield from _survey(stations, _faults(state, about))
+    if not known:
         yield "No positions are known."
-        return
+    elif state.positions():
+        yield f"Positions are from {state.positions()}."
+
+
+def _survey(stations: dict[str, Floats], faults: dict[str, Floats]) -> Iterator[Block]:
     frame = Frame.of(every := np.vstack(list(stations.values())))
     length_m, width_m = np.ptp(frame.plane(every), axis=0)
     shape = f"A line {metres(length_m)} m long"
     if not frame.is_line:
         shape = f"An area {metres(length_m)} m by {metres(width_m)} m"
     counts = [_counted(kind, places) for kind, places in stations.items()]
-    origin = f" Positions are from {state.positions()}." if state.positions() else ""
-    yield f"{shape}, with {' and '.join(counts)}.{origin}"
+    yield f"{shape}, with {' and '.join(counts)}."
     caption = f"The {'line from the side' if frame.is_line else 'area from above'}."
-    faults = _faults(state)
     caption += " Open findings that have a place are outlined." * bool(faults)
-    height_in = 4.6 if not frame.is_line else 2.2 if np.ptp(every[:, 2]) else 1.5
-    yield plot(caption, height_in, partial(_draw, frame, stations, faults))
+    height_in = map_height_in(every) if not frame.is_line else 2.2 if np.ptp(every[:, 2]) else 1.5
+    seen = {
+        kind: np.c_[frame.along(places), places[:, 2]] if frame.is_line else places[:, :2]
+        for kind, places in (stations | faults).items()
+    }
+    yield Plot(caption, height_in, partial(marks, seen, frame.is_line))
 
 
 def _counted(kind: str, places: Floats) -> str:
-    apart = f" (about {spacing(places):.3g} m apart)" if len(places) > 2 else ""
+    apart = f" (about {round(spacing(places), 2):g} m apart)" if len(places) > 2 else ""
     return counted(len(places), kind) + apart
 
 
@@ -64,36 +70,11 @@ def _stations(state: State) -> dict[str, Floats]:
     }
 
 
-def _faults(state: State) -> dict[Severity, Floats]:
-    pairs = list(zip(state.findings, state.summary["leads"], strict=True))
+def _faults(state: State, about: str) -> dict[str, Floats]:
+    leads = zip(state.findings, state.summary["leads"], strict=True)
+    pairs = [(finding, lead) for finding, lead in leads if lead["about"] == about]
     places = {
         severity: [lead["place"] for f, lead in pairs if f.severity is severity and lead["place"]]
-        for severity in _FAULTS
+        for severity in (Severity.WATCH, Severity.REDO)
     }
-    return {severity: np.array(each) for severity, each in places.items() if each}
-
-
-def _draw(
-    frame: Frame, stations: dict[str, Floats], faults: dict[Severity, Floats], axes: Axes
-) -> None:
-    def seen(places: Floats) -> tuple[Floats, Floats]:
-        return (
-            (frame.along(places), places[:, 2]) if frame.is_line else (places[:, 0], places[:, 1])
-        )
-
-    for kind, places in stations.items():
-        marker, colour = _MARKS[kind]
-        area = dot_area(5 * len(places)) * (2.5 if marker == "*" else 1)
-        axes.scatter(
-            *seen(places), area, colour, marker=marker, lw=0, label=f"{kind}s".capitalize()
-        )
-    for severity, places in faults.items():
-        marker, area = _FAULTS[severity]
-        outline = {"edgecolors": COLOURS[severity], "label": severity.capitalize()}
-        axes.scatter(*seen(places), area, "none", marker=marker, **outline)  # type: ignore[arg-type]
-    if frame.is_line:
-        axes.set(xlabel=ALONG, ylabel="Height (m)", ymargin=0.15)
-        if not np.ptp(heights := np.vstack(list(stations.values()))[:, 2]):
-            axes.set(ylim=(heights[0] - 1, heights[0] + 1), yticks=heights[:1])
-    else:
-        as_a_map(axes)
+    return {severity.value: np.array(each) for severity, each in places.items() if each}

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from acquire._journal import Event, Json
 from acquire._survey_file import Settings
@@ -32,7 +33,7 @@ class Line:
     kind: str
     text: str
     author: str | None = None
-    undone: bool | None = None  # None for what cannot be undone
+    undone_by: tuple[int, ...] | None = None  # None for what cannot be undone
 
 
 @dataclass
@@ -99,9 +100,10 @@ class Log:
         elif text := self._text(event):
             self._items[event.seq] = Line(event.seq, event.clock_s, kind, text, body.get("author"))
 
-    def lines(self, state: State, undone: set[int]) -> Iterator[Line]:
+    def lines(self, state: State) -> Iterator[Line]:
         """Oldest first. What a file held is told as it is now known, with corrections."""
         arrivals = Arrivals(state, {event.seq for event in self._versions.values()})
+        undoings = self._undoings()
         for item in self._items.values():
             if isinstance(item, Line):
                 yield item
@@ -111,7 +113,19 @@ class Log:
                 for kind, text in arrivals.of(item):
                     yield Line(item.seq, item.clock_s, kind, text, item.body.get("author"))
             else:
-                yield replace(_correction(item), undone=item.seq in undone)
+                yield _correction(item, tuple(undoings[item.seq]))
+
+    def _undoings(self) -> defaultdict[int, list[int]]:
+        """The undos of each correction. One that has itself been undone counts for nothing."""
+        undoings: defaultdict[int, list[int]] = defaultdict(list)
+        for item in reversed(self._items.values()):
+            if (
+                isinstance(item, Event)
+                and item.body.get("kind") == "undo"
+                and not undoings[item.seq]
+            ):
+                undoings[item.body["of"]].append(item.seq)
+        return undoings
 
     def _add_file(self, event: Event) -> None:
         """A file that grows, or is saved again with nothing in between, keeps to one line."""
@@ -154,10 +168,12 @@ def command(body: Json) -> str:
     return _COMMANDS[body["action"]].format(which)
 
 
-def _correction(event: Event) -> Line:
+def _correction(event: Event, undone_by: tuple[int, ...]) -> Line:
     body = event.body
+    if body["kind"] == "undo":
+        return Line(event.seq, event.clock_s, "undo", body["text"], body["author"])
     kind = "note" if body["kind"] == "note" else "correction"
-    return Line(event.seq, event.clock_s, kind, body["text"], body["author"])
+    return Line(event.seq, event.clock_s, kind, body["text"], body["author"], undone_by)
 
 
 def _spread(body: Json) -> str:

@@ -25,7 +25,7 @@ class Logbook:
             self.seq = event.seq
 
     def lines(self, state: State) -> list[Line]:
-        return list(self._log.lines(state, self._history.undone()))
+        return list(self._log.lines(state))
 
     def found(self, state: State) -> list[Found]:
         return self._history.found(state)

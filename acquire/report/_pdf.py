@@ -18,7 +18,16 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
-from acquire.report._document import PLAIN, Block, Document, Plot, Table, Verdict, printable
+from acquire.report._document import (
+    PLAIN,
+    Block,
+    Document,
+    Picture,
+    Section,
+    Table,
+    Verdict,
+    printable,
+)
 
 _FONT, _BOLD = "DejaVuSans", "DejaVuSans-Bold"
 _MARGIN = 16 * mm
@@ -40,9 +49,7 @@ def as_pdf(document: Document) -> bytes:
         _verdict(document.verdict),
     ]
     for section in document.sections:
-        first = section.blocks[0]
-        room = _WIDTH * first.aspect + 25 * mm if isinstance(first, Plot) else 35 * mm
-        story += [platypus.CondPageBreak(room), _paragraph(section.title, _HEADING)]
+        story += [platypus.CondPageBreak(_opening(section)), _paragraph(section.title, _HEADING)]
         story += [flowable for block in section.blocks for flowable in _flowables(block)]
     title = " ".join(printable(document.title).split())
 
@@ -60,6 +67,12 @@ def as_pdf(document: Document) -> bytes:
         file, pagesize=A4, pageTemplates=pages, initialFontName=_FONT, **about
     ).build(story)
     return file.getvalue()
+
+
+def _opening(section: Section) -> float:
+    """The room that keeps a heading, and a sentence after it, with their plot."""
+    pictures = [block for block in section.blocks[:2] if isinstance(block, Picture)]
+    return 40 * mm + (_WIDTH * pictures[0].aspect if pictures else 0)
 
 
 @cache
@@ -93,10 +106,10 @@ def _verdict(verdict: Verdict) -> platypus.Flowable:
 def _flowables(block: Block) -> Iterator[platypus.Flowable]:
     if isinstance(block, str):
         yield _paragraph(block, _TEXT)
-    elif isinstance(block, Plot):
+    elif isinstance(block, Picture):
         image = platypus.Image(io.BytesIO(block.png), _WIDTH, _WIDTH * block.aspect)
         yield platypus.KeepTogether([image, _paragraph(block.caption, _CAPTION)])
-    else:
+    elif isinstance(block, Table):
         yield _table(block)
 
 
@@ -112,7 +125,7 @@ def _table(table: Table) -> platypus.Flowable:
             ("VALIGN", (0, 0), (-1, -1), "TOP"),
             ("LINEBELOW", (0, 1), (-1, -1), 0.3, HexColor("#cccccc")),
             ("LINEBELOW", (0, 0), (-1, 0), 0.7, black),
-            *((f"{side}PADDING", (0, 0), (-1, -1), 3) for side in ("LEFT", "RIGHT")),
+            ("LEFTPADDING", (0, 0), (-1, -1), 0),
         ]
     )
     return made

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from importlib.metadata import version
-from typing import Literal
 
 from acquire.pipeline._state import State
 from acquire.report._document import Block, Document, Section, Table, Verdict, signed
@@ -18,7 +17,6 @@ from acquire.report._seismic import seismic_sections
 from qc._findings import Severity, counted, listed
 from qc.seismic.checks import _timing
 
-Form = Literal["html", "pdf"]
 _MOST_ADVICE = 12
 
 
@@ -29,10 +27,10 @@ def compose(state: State, lines: Sequence[Line], found: Sequence[Found], name: s
     made = f"Made by Spreadwatch {version('spreadwatch')} from the journal up to event {state.seq}."
     return Document(
         f"Field report: {state.name or name}".removesuffix(": "),
-        " ".join(filter(None, [days and f"{days}.", _totals(state), made])),
+        " ".join(filter(None, [days and f"Logged {days}.", _totals(state), made])),
         _verdict(state),
         [
-            Section("Still open", list(_still_open(state))),
+            Section("Still open", list(_still_open(state, found))),
             Section("Layout", list(layout(state))),
             Section("What was found, and what was done", list(_history(found, state))),
             *seismic_sections(state),
@@ -82,18 +80,23 @@ def _unchecked(state: State) -> Iterator[str]:
         yield "the readings"
 
 
-def _still_open(state: State) -> Iterator[Block]:
+def _still_open(state: State, found: Sequence[Found]) -> Iterator[Block]:
+    seen = {one.message: _time(one.clock_s) for one in found if one.outcome == "open"}
     causes = {f.message: f for f in state.findings if f.severity is not Severity.INFO}
-    rows = [(signed(f.severity), f.message, f.action) for f in causes.values()]
-    yield (
-        Table({"State": 11, "Finding": 47, "What to do": 42}, rows)
-        if rows
-        else "No finding is open."
-    )
-    if advice := [one.text for one in state.advice]:
-        more = len(advice) - _MOST_ADVICE
-        rest = f" The session lists {more} more." * (more > 0)
-        yield f"Most useful next: {' '.join(advice[:_MOST_ADVICE])}{rest}"
+    rows = [
+        (seen.get(f.message, ""), signed(f.severity), f.message, f.action) for f in causes.values()
+    ]
+    columns = {"Seen": 10, "State": 11, "Finding": 43, "What to do": 36}
+    yield Table(columns, rows).trimmed() if rows else "No finding is open."
+    if shots := [one.text for one in state.advice if not one.abmn]:
+        more = len(shots) - _MOST_ADVICE
+        rest = f" There are {more} more." * (more > 0)
+        yield f"Most useful next: {' '.join(shots[:_MOST_ADVICE])}{rest}"
+    if readings := sum(bool(one.abmn) for one in state.advice):
+        yield (
+            f"To measure again: {counted(readings, 'reading')}. "
+            "The export “sequence” lists them, the most useful first."
+        )
 
 
 def _history(found: Sequence[Found], state: State) -> Iterator[Block]:
@@ -102,15 +105,18 @@ def _history(found: Sequence[Found], state: State) -> Iterator[Block]:
             _time(one.clock_s),
             signed(one.severity) if one.severity != "info" else "",
             one.message + f" It came up {one.times} times." * (one.times > 1),
-            "Still open." if one.outcome == "open" else f"{one.outcome.capitalize()}. {one.done}",
+            one.done,
         )
         for one in found
+        if one.outcome != "open"
     ]
-    columns = {"Seen": 10, "At worst": 11, "Finding": 43, "What was done": 36}
-    if rows and not any(row[0] for row in rows):
-        del columns["Seen"]
-        rows = [row[1:] for row in rows]  # type: ignore[misc]
-    yield Table(columns, rows) if rows else "Nothing was found that the crew had to act on."
+    if rows:
+        columns = {"Seen": 10, "At worst": 11, "Finding": 43, "What was done": 36}
+        yield Table(columns, rows).trimmed()
+    if left := len(found) - len(rows):
+        yield f"Still open, and listed above: {counted(left, 'finding')}."
+    elif not rows:
+        yield "Nothing was found that the crew had to act on."
     notes = {
         f.message: f.action
         for f in state.findings
@@ -127,8 +133,8 @@ def _log(lines: Sequence[Line]) -> Iterator[Block]:
     moments = [_moment(line.clock_s) for line in lines]
     if first := next(filter(None, moments), None):
         yield (
-            f"Times are UTC{first:%z}, by the clock of the computer that kept the session, which may "
-            "have been wrong. The order is that of the journal."
+            f"Times (UTC{first:%z}) say when Spreadwatch took each thing in, by its computer's "
+            "clock, which may have been wrong. The order is that of the journal."
         )
     rows, day = [], None
     for line, moment in zip(lines, moments, strict=True):
@@ -136,9 +142,9 @@ def _log(lines: Sequence[Line]) -> Iterator[Block]:
         if moment and (moment.date(), moment.utcoffset()) != day:
             zone = f" UTC{moment:%z}" if day and moment.utcoffset() != day[1] else ""
             when, day = f"{moment.date()} {when}{zone}", (moment.date(), moment.utcoffset())
-        text = f"{'(Undone) ' * bool(line.undone)}{'Note: ' * (line.kind == 'note')}{line.text}"
+        text = f"{'(Undone) ' * bool(line.undone_by)}{'Note: ' * (line.kind == 'note')}{line.text}"
         rows.append((str(line.seq), when, text, line.author or ""))
-    yield Table({"Event": 8, "Time": 12, "What happened": 67, "By": 13}, rows)
+    yield Table({"Event": 8, "Time": 12, "What happened": 67, "By": 13}, rows).trimmed()
 
 
 def _time(clock_s: float | None) -> str:
@@ -150,14 +156,3 @@ def _moment(clock_s: float | None) -> datetime | None:
         return None if clock_s is None else datetime.fromtimestamp(clock_s, UTC).astimezone()
     except (OverflowError, OSError, ValueError):
         return None
-
-
-def rendered(document: Document, form: Form) -> bytes:
-    """The libraries are loaded only now, so that a day with no report does not carry them."""
-    if form == "pdf":
-        from acquire.report._pdf import as_pdf
-
-        return as_pdf(document)
-    from acquire.report._html import as_html
-
-    return as_html(document)

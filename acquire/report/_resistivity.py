@@ -9,9 +9,10 @@ import numpy as np
 
 from acquire.pipeline._state import State
 from acquire.report import _resistivity_plots as plots
-from acquire.report._document import Block, Section
-from acquire.report._drawing import plot
+from acquire.report._document import Block, Plot, Section
+from acquire.report._drawing import map_height_in
 from qc._findings import counted
+from qc.resistivity._arrays import are_placed, centre, geometric_factor_m, points_of, pseudo_depth_m
 from qc.resistivity._survey import Measured
 from qc.resistivity.checks._contacts import kilo_ohm
 from qc.seismic._layout import Frame
@@ -31,25 +32,41 @@ def _resistivity(measured: Measured) -> Iterator[Block]:
     sound, wanted = int((measured.sound & measured.wanted).sum()), int(measured.wanted.sum())
     fit = "fit to invert" if measured.checked else "not flagged, though nothing could check them"
     yield f"With repeats and reciprocals averaged: {counted(wanted, 'reading')}, {sound} {fit}."
-    dots = plots.Dots.of(measured)
+    dots = _dots(measured)
     if not dots.drawable.any():
         yield "No reading has both known positions and a positive resistivity, so none is drawn."
         return
     frame = Frame.of(measured.positions[np.isfinite(measured.positions).all(axis=1)])
-    crossed = "Crosses are flagged readings, and those with no positive value."
+    crossed = " Crosses are flagged, or not positive." * (not (dots.sound & dots.drawable).all())
     if frame.is_line:
-        caption = f"The measured pseudosection, at each reading's median depth. {crossed}"
-        yield plot(caption, 3.2, partial(plots.pseudosection, dots, frame))
+        caption = f"The measured pseudosection, at each reading's median depth.{crossed}"
+        along_m = frame.along(dots.places)
+        yield Plot(caption, 3.2, partial(plots.pseudosection, dots, along_m))
+        if np.nan_to_num(dots.chargeability[dots.sound]).any():
+            caption = "The chargeability of the sound readings, or minus their phase in mrad."
+            yield Plot(caption, 3.2, partial(plots.ip_pseudosection, dots, along_m))
         return
-    width_m, height_m = np.ptp(dots.places[:, :2], axis=0)
-    height_in = float(np.clip(0.7 + 5.5 * height_m / (width_m + 1e-9), 2.0, 4.2))
+    height_in = map_height_in(dots.places)
     depth_m = dots.depth_m.round(2)
     edges_m = np.unique(np.quantile(depth_m, np.arange(1, _SLICES) / _SLICES))
     band = np.searchsorted(edges_m, depth_m)
     for rows in (band == number for number in np.unique(band)):
         depths = f"{depth_m[rows].min():.3g} to {depth_m[rows].max():.3g} m"
-        caption = f"The readings with median depths of {depths}, from above. {crossed}"
-        yield plot(caption, height_in, partial(plots.depth_slice, dots, rows))
+        caption = f"The readings with median depths of {depths}, from above.{crossed}"
+        yield Plot(caption, height_in, partial(plots.depth_slice, dots, rows))
+
+
+def _dots(measured: Measured) -> plots.Dots:
+    rows = measured.wanted & are_placed(measured.positions, measured.pairs.abmn)
+    abmn = measured.pairs.abmn[rows]
+    if not len(abmn):
+        return plots.Dots(
+            np.zeros((0, 3)), np.zeros(0), np.zeros(0), np.zeros(0), np.zeros(0, bool)
+        )
+    points = points_of(measured.positions, abmn)
+    ohm_m = geometric_factor_m(measured.positions, abmn) * measured.pairs.mean_ohm[rows]
+    columns = ohm_m, measured.chargeability[rows], measured.sound[rows]
+    return plots.Dots(centre(points), pseudo_depth_m(points), *columns)
 
 
 def _contacts(state: State, measured: Measured) -> Iterator[Block]:
@@ -59,13 +76,10 @@ def _contacts(state: State, measured: Measured) -> Iterator[Block]:
         yield "The meter gave no contact resistances."
         return
     if ohm:
-        worst = max(ohm, key=lambda electrode: ohm[electrode])
-        yield (
-            f"The median contact is {kilo_ohm(float(np.median(list(ohm.values()))))}. The highest "
-            f"that could be measured is electrode {worst}'s, at {kilo_ohm(ohm[worst])}."
-        )
-    caption = "Each electrode's contact, from contact tests and the loops of its injections."
-    yield plot(caption, 2.2, partial(plots.contacts, ohm, flagged))
+        median, most = np.quantile(list(ohm.values()), (0.5, 0.95))
+        yield f"The median contact is {kilo_ohm(median)}, and 95% are within {kilo_ohm(most)}."
+    caption = "Each electrode's contact. Where only loops were measured, its share is estimated."
+    yield Plot(caption, 2.2, partial(plots.contacts, ohm, flagged))
 
 
 def _errors(measured: Measured) -> Iterator[Block]:
@@ -77,7 +91,7 @@ def _errors(measured: Measured) -> Iterator[Block]:
             f"plus {model.constant:.2g} Ω."
         )
     else:
-        yield f"There is no error model: it cannot be fitted to {counted(len(rows), 'reciprocal pair')}."
+        yield "There are too few sound reciprocals to fit an error model to."
         known = measured.sound & np.isfinite(measured.sigma_ohm) & (pairs.size_ohm > 0)
         if measured.field is not None and known.any():
             share = np.median(measured.sigma_ohm[known] / pairs.size_ohm[known])
@@ -92,4 +106,6 @@ def _errors(measured: Measured) -> Iterator[Block]:
         caption = "The difference between each reading and its reciprocal."
         caption += " The line is the model's standard deviation for a pair." * bool(model)
         columns = pairs.size_ohm[rows], error_pct, measured.sound[rows]
-        yield plot(caption, 3.0, partial(plots.reciprocals, *columns, model))
+        ohm = np.geomspace(columns[0].min(), columns[0].max(), 60)
+        curve = (ohm, 100 * np.sqrt(2) * model.sigma(ohm) / ohm) if model else None
+        yield Plot(caption, 3.0, partial(plots.reciprocals, *columns, curve))

@@ -11,10 +11,6 @@ import numpy as np
 from acquire.report._document import COLOURS
 from acquire.report._drawing import ALONG, BLUE, as_a_map, colour_bar, dot_area, plain_log_ticks
 from qc._arrays import Flags, Floats
-from qc.resistivity._arrays import are_placed, centre, geometric_factor_m, points_of, pseudo_depth_m
-from qc.resistivity._pairs import ErrorModel
-from qc.resistivity._survey import Measured
-from qc.seismic._layout import Frame
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,25 +26,29 @@ class Dots:
     places: Floats
     depth_m: Floats
     ohm_m: Floats
+    chargeability: Floats
     sound: Flags
-
-    @staticmethod
-    def of(measured: Measured) -> Dots:
-        rows = measured.wanted & are_placed(measured.positions, measured.pairs.abmn)
-        abmn = measured.pairs.abmn[rows]
-        if not len(abmn):
-            return Dots(np.zeros((0, 3)), np.zeros(0), np.zeros(0), np.zeros(0, bool))
-        points = points_of(measured.positions, abmn)
-        ohm_m = geometric_factor_m(measured.positions, abmn) * measured.pairs.mean_ohm[rows]
-        return Dots(centre(points), pseudo_depth_m(points), ohm_m, measured.sound[rows])
 
     @property
     def drawable(self) -> Flags:
         return self.ohm_m > 0
 
 
-def pseudosection(dots: Dots, frame: Frame, axes: Axes) -> None:
-    _colour(axes, dots, np.c_[frame.along(dots.places), dots.depth_m], np.ones_like(dots.sound))
+def pseudosection(dots: Dots, along_m: Floats, axes: Axes) -> None:
+    _colour(axes, dots, np.c_[along_m, dots.depth_m], np.ones_like(dots.sound))
+    _as_a_section(axes, dots)
+
+
+def ip_pseudosection(dots: Dots, along_m: Floats, axes: Axes) -> None:
+    rows = dots.sound & np.isfinite(dots.chargeability)
+    milli, area = 1e3 * dots.chargeability[rows], 1.5 * dot_area(len(rows))
+    squares = axes.scatter(along_m[rows], dots.depth_m[rows], area, milli, marker="s", lw=0)
+    squares.set(cmap="plasma", clim=np.quantile(milli, (0.02, 0.98)))
+    colour_bar(axes, squares, "Chargeability (mV/V)")
+    _as_a_section(axes, dots)
+
+
+def _as_a_section(axes: Axes, dots: Dots) -> None:
     axes.set(xlabel=ALONG, ylabel="Pseudo-depth (m)", ylim=(1.06 * dots.depth_m.max(), 0))
 
 
@@ -86,7 +86,7 @@ def contacts(ohm: dict[int, float], flagged: Collection[int], axes: Axes) -> Non
 
 
 def reciprocals(
-    ohm: Floats, error_pct: Floats, sound: Flags, model: ErrorModel | None, axes: Axes
+    ohm: Floats, error_pct: Floats, sound: Flags, model: tuple[Floats, Floats] | None, axes: Axes
 ) -> None:
     error_pct, area = np.maximum(error_pct, _LEAST_PCT), 0.5 * dot_area(len(ohm))
     axes.set(xscale="log", yscale="log", xlabel="Resistance (Ω)", ylabel="Difference (%)")
@@ -95,7 +95,6 @@ def reciprocals(
     if not sound.all():
         axes.scatter(ohm[~sound], error_pct[~sound], 14, _RED, marker="x", lw=0.7, label="Flagged")
     if model is not None:
-        along = np.geomspace(ohm.min(), ohm.max(), 60)
-        axes.plot(along, 100 * np.sqrt(2) * model.sigma(along) / along, c="black", label="Model")
+        axes.plot(*model, c="black", label="Model")
     plain_log_ticks(axes.xaxis)
     plain_log_ticks(axes.yaxis)

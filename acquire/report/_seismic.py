@@ -9,8 +9,9 @@ import numpy as np
 
 from acquire.pipeline._state import State
 from acquire.report import _seismic_plots as plots
-from acquire.report._document import Block, Section, Table
-from acquire.report._drawing import plot
+from acquire.report._document import Block, Plot, Section, Table
+from acquire.report._drawing import map_height_in
+from acquire.report._travel_times import stations_of, travel_times
 from qc._arrays import Floats
 from qc._findings import counted
 from qc.seismic._field import TravelTimeField
@@ -29,44 +30,34 @@ def seismic_sections(state: State) -> Iterator[Section]:
     if frame is None or field is None:
         yield Section("Travel times", ["No shot has both a position and enough picks to draw."])
         return
-    yield Section("Travel times", list(_times(points, frame, field)))
+    yield Section("Travel times", list(travel_times(points, frame, field)))
     yield Section("Statics", list(_statics(state, frame, field)))
     yield Section("Errors of the picks", [_errors(points, field)])
 
 
-def _times(points: list[Point], frame: Frame, field: TravelTimeField) -> Iterator[Block]:
-    against = "position" if frame.is_line else "offset"
-    yield plot(
-        f"First breaks against {against}, from the best record or the stack at each shot point. "
-        "Mistimed shots are drawn as recorded.",
-        3.6,
-        partial(plots.curves, points, frame),
-    )
-    caption = "The travel-time field over midpoint and offset, with trigger errors taken off."
-    if frame.is_line:
-        yield plot(caption, 3.4, partial(plots.line_field, points, frame, field))
-    else:
-        point = plots.most_central(points)
-        caption = f"The travel-time field: times from shot {point.shot.label}, marked by a star."
-        yield plot(caption, 4.4, partial(plots.area_field, points, point, field))
-
-
 def _statics(state: State, frame: Frame, field: TravelTimeField) -> Iterator[Block]:
-    points = sorted(state.seismic.points, key=lambda point: float(frame.along(point.shot.source)))
-    stations = plots.stations(points)
+    points = state.seismic.points
+    if frame.is_line:
+        points = sorted(points, key=lambda point: float(frame.along(point.shot.source)))
+    stations = stations_of(points)
     weathering_s = field.weathering_s(stations)
     yield (
         "A trigger error is by how much a shot's times are too long: positive if it triggered "
         "early. Weathering is the delay that a source and a geophone at one place share. It is "
-        f"geology, and no fault. Here it runs from {_ms(weathering_s.min())} to "
-        f"{_ms(weathering_s.max())} ms."
+        f"geology, and no fault. Here it spans {1e3 * np.ptp(weathering_s):.1f} ms."
     )
-    if any(_is_known(point) for point in points):
-        known = [point for point in points if _is_known(point)]
-        caption = "Each shot point's trigger error, with one standard deviation."
-        yield plot(caption, 2.2, partial(plots.triggers, known, frame))
-    draw = partial(plots.weathering, stations, weathering_s, frame)
-    yield plot("Weathering under each station.", 2.0 if frame.is_line else 4.2, draw)
+    if known := [point for point in points if _is_known(point)]:
+        along_m = frame.along(np.array([point.shot.source for point in known]))
+        errors_s = np.array([(point.timing.error_s, point.timing.sigma_s) for point in known])
+        mistimed = np.array([bool(point.trigger_s) for point in known])
+        draw = partial(plots.triggers, along_m, errors_s, mistimed, frame.is_line)
+        yield Plot("Each shot point's trigger error, with one standard deviation.", 2.2, draw)
+    if frame.is_line:
+        height_in, draw = 2.0, partial(plots.line_weathering, frame.along(stations), weathering_s)
+    else:
+        height_in = map_height_in(stations)
+        draw = partial(plots.area_weathering, stations, weathering_s)
+    yield Plot("Weathering under each station.", height_in, draw)
     accepted_s = {shot: record.trigger_s for record in state.records for shot in record.checked}
     under_s = field.weathering_s(np.array([point.shot.source for point in points]))
     rows = [
@@ -81,7 +72,7 @@ def _statics(state: State, frame: Frame, field: TravelTimeField) -> Iterator[Blo
         for point, delay_s in zip(points, under_s, strict=True)
     ]
     titles = "Shot", "Place", "Timing", "Trigger error (ms)", "Taken off (ms)", "Weathering (ms)"
-    yield Table(dict(zip(titles, (10, 23, 13, 19, 16, 18), strict=True)), rows)
+    yield Table(dict(zip(titles, (10, 23, 13, 19, 16, 18), strict=True)), rows).trimmed()
 
 
 def _is_known(point: Point) -> bool:

@@ -6,7 +6,6 @@ import asyncio
 import json
 import re
 import unicodedata
-from concurrent.futures import ThreadPoolExecutor
 
 from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
@@ -17,11 +16,12 @@ from acquire._daemon import Daemon
 from acquire._errors import RefusedError
 from acquire.pipeline._state import State
 from acquire.report._archive import zipped
-from acquire.report._document import Document
+from acquire.report._document import Form
 from acquire.report._history import Found
 from acquire.report._log import Line
 from acquire.report._logbook import Logbook
-from acquire.report._report import Form, compose, rendered
+from acquire.report._press import rendered_apart
+from acquire.report._report import compose
 
 _PDF, _ZIP = "application/pdf", "application/zip"
 
@@ -31,8 +31,9 @@ class _Clerk:
 
     def __init__(self, board: Board) -> None:
         self._board, self._book = board, Logbook()
-        self._reading, self._press = asyncio.Lock(), ThreadPoolExecutor(1, "report")
-        self._made: tuple[object, Document] | None = None
+        self.folder = board.session.resolve().name if board.session else ""
+        self._reading, self._press = asyncio.Lock(), asyncio.Lock()
+        self._made: dict[Form, tuple[object, bytes]] = {}
 
     async def read(self) -> tuple[State, list[Line], list[Found]]:
         async with self._reading:
@@ -44,20 +45,24 @@ class _Clerk:
 
             def catch_up() -> tuple[State, list[Line], list[Found]]:
                 self._book.add(events)
-                return state, self._book.lines(state), self._book.found(state)
+                found = [] if state.withheld else self._book.found(state)
+                return state, self._book.lines(state), found
 
             return await asyncio.to_thread(catch_up)
 
     async def report(self, form: Form) -> bytes:
-        if self._board.analysed.loading:
-            raise RefusedError("The session is still being read. Try again in a moment.")
-        return await asyncio.wrap_future(self._press.submit(self._print, form, *await self.read()))
-
-    def _print(self, form: Form, state: State, lines: list[Line], found: list[Found]) -> bytes:
-        if self._made is None or self._made[0] != (state, lines, found):
-            name = self._board.session.resolve().name if self._board.session else ""
-            self._made = (state, lines, found), compose(state, lines, found, name)
-        return rendered(self._made[1], form)
+        async with self._press:
+            state, lines, found = await self.read()
+            if state.loading:
+                raise RefusedError("The session is still being read. Try again in a moment.")
+            if state.withheld:
+                raise RefusedError("The report would give the answer away. Judge this one first.")
+            # Not the state itself, which would keep the morning's fields in memory all day.
+            gist, made = (state.seq, lines, found), self._made.get(form)
+            if made is None or made[0] != gist:
+                document = await asyncio.to_thread(compose, state, lines, found, self.folder)
+                made = self._made[form] = gist, await rendered_apart(document, form)
+            return made[1]
 
 
 def log_routes(board: Board) -> APIRouter:
@@ -65,18 +70,19 @@ def log_routes(board: Board) -> APIRouter:
 
     def name() -> str:
         """Fit for a file on any system, and for a header."""
-        own = board.analysed.name or (board.session.resolve().name if board.session else "")
+        own = board.analysed.name or clerk.folder
         plain = unicodedata.normalize("NFKD", own).encode("ascii", "ignore").decode()
         return re.sub(r"\W+", "-", plain)[:60].strip("-") or "session"
 
-    def saved_as(file: str) -> dict[str, str]:
-        return {"Content-Disposition": f'attachment; filename="{file}"'}
+    def saved_as(file: str, how: str = "attachment") -> dict[str, str]:
+        return {"Content-Disposition": f'{how}; filename="{file}"'}
 
     @routes.get("/log")
     async def get_log() -> Response:
         """`entries` is the observer's log; `findings` has each cause, and what was done about it.
 
-        Both are oldest first. `undone` is null for an entry that cannot be undone.
+        Both are oldest first. `undone_by` lists the undos that stand against an entry, and is
+        null for one that cannot be undone.
         """
         _, lines, found = await clerk.read()
         log = {"entries": lines, "findings": found, "downloadable": board.session is not None}
@@ -86,7 +92,9 @@ def log_routes(board: Board) -> APIRouter:
     @routes.get("/report.html", response_class=HTMLResponse)
     async def get_html_report() -> Response:
         """The day's report so far, as one file that needs nothing else."""
-        return HTMLResponse(await clerk.report("html"))
+        return HTMLResponse(
+            await clerk.report("html"), 200, saved_as(f"{name()}-report.html", "inline")
+        )
 
     @routes.get("/report.pdf", response_class=Response, responses={200: {"content": {_PDF: {}}}})
     async def get_pdf_report() -> Response:
