@@ -21,15 +21,20 @@ class Coverage:
     receivers: Floats
     time_s: Floats
     spacing_m: float
+    stations: Floats  # each shot point, and the geophones of each spread
+    longest_m: float
 
     @staticmethod
     def of(points: Sequence[Point]) -> Coverage:
         shots = [point.shot for point in points]
+        spreads = {shot.spread: shot.receivers for shot in shots}
         return Coverage(
             np.vstack([np.tile(shot.source[:2], (len(shot.receivers), 1)) for shot in shots]),
             np.vstack([shot.receivers[:, :2] for shot in shots]),
             np.concatenate([point.shot.time_s - point.trigger_s for point in points]),
             float(np.median([shot.spacing_m for shot in shots])),
+            np.vstack([*(shot.source for shot in shots), *spreads.values()])[:, :2],
+            max(float(shot.offset_m.max()) for shot in shots),
         )
 
     @property

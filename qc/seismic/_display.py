@@ -12,7 +12,7 @@ from qc._arrays import Floats
 from qc.seismic._gather import Gather
 
 _STEEPNESS = 8  # a four-pole Butterworth filter, run both ways
-_FIRST_CYCLE_S = 0.015
+FIRST_CYCLE_S = 0.015
 _FAINTEST = 0.3  # of its neighbours: a dead trace must not be blown up until it looks alive
 
 
@@ -50,19 +50,24 @@ def first_break_window_s(gather: Gather, time_s: Floats) -> tuple[float, float]:
     return (first_s, last_s) if last_s > first_s else (gather.start_s, gather.end_s)
 
 
+def rest(gather: Gather) -> Floats:
+    """A column of each trace's level before anything arrives."""
+    return np.median(gather.samples[:, : max(3, len(gather.times_s) // 12)], axis=1, keepdims=True)
+
+
 def balanced(gather: Gather, time_s: Floats) -> Gather:
     """Each trace at rest on zero, and scaled so that its first arrival reaches about one."""
     early = window(gather, *first_break_window_s(gather, time_s))
-    rest = np.median(early.samples[:, : max(3, len(early.times_s) // 12)], axis=1, keepdims=True)
-    size = np.abs(early.samples - rest)
+    level = rest(early)
+    size = np.abs(early.samples - level)
     if len(picked := np.flatnonzero(np.isfinite(time_s))):
         # By the neighbours' picks too, so that one wrong pick does not hide its own trace.
         guide_s = median_filter(time_s[picked], 3, mode="nearest")
-        until_s = np.interp(np.arange(len(time_s)), picked, guide_s) + _FIRST_CYCLE_S
+        until_s = np.interp(np.arange(len(time_s)), picked, guide_s) + FIRST_CYCLE_S
         size = size * (early.times_s <= until_s[:, None])
     peak = size.max(axis=1)
     peak = np.maximum(peak, _FAINTEST * median_filter(peak, 7, mode="mirror"))
-    return replace(gather, samples=(gather.samples - rest) / np.where(peak > 0, peak, 1)[:, None])
+    return replace(gather, samples=(gather.samples - level) / np.where(peak > 0, peak, 1)[:, None])
 
 
 def gain_controlled(gather: Gather, length_s: float) -> Gather:
@@ -84,9 +89,9 @@ def window(gather: Gather, first_s: float, last_s: float) -> Gather:
 
 
 def thinned(gather: Gather, most: int) -> Gather:
-    """No more than `most` samples a trace, each the mean of those that it stands for."""
+    """Fewer than `most` samples a trace, each the mean of those that it stands for."""
     channels, count = gather.samples.shape
-    block = -(-count // most)
+    block = count // most + 1
     samples = gather.samples[:, : count - count % block].reshape(channels, -1, block).mean(axis=2)
     start_s = gather.start_s + gather.interval_s * (block - 1) / 2
     return Gather(samples, gather.interval_s * block, start_s)

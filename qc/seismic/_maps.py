@@ -28,38 +28,39 @@ class Sheet:
 
 def line_sheet(field: TravelTimeField, coverage: Coverage, frame: Frame) -> Sheet:
     """The whole field of a line, over midpoint and offset."""
-    stations = np.vstack([coverage.sources, coverage.receivers])
+    stations = coverage.stations
     along, across_m = frame.along(stations), float(np.median(frame.across(stations)))
-    x, y = _nodes(along), _nodes(np.r_[0, coverage.offset_m])
+    x, y = _nodes(along), _nodes(np.r_[0, coverage.longest_m])
     midpoint, offset = _grid(x, y).T
     ends = midpoint - offset / 2, midpoint + offset / 2
     one, other = (frame.ground(end, across_m) for end in ends)
     on_the_line = (ends[0] >= along.min() - 1e-6) & (ends[1] <= along.max() + 1e-6)
-    return _sheet(field, coverage, x, y, one, other, on_the_line)
+    return _sheet(field, coverage.longest_m, x, y, one, other, on_the_line)
 
 
 def station_map(field: TravelTimeField, coverage: Coverage, station: Floats) -> Sheet:
     """Times from a shot to everywhere. By reciprocity they are also a receiver's."""
-    x, y = map(_nodes, np.vstack([coverage.sources, coverage.receivers]).T)
+    x, y = map(_nodes, coverage.stations.T)
     others = _grid(x, y)
-    return _sheet(field, coverage, x, y, np.tile(station[:2], (len(others), 1)), others)
+    one = np.tile(station[:2], (len(others), 1))
+    return _sheet(field, float(distances(one, others).max()), x, y, one, others)
 
 
 def offset_map(
     field: TravelTimeField, coverage: Coverage, offset_m: float, azimuth_deg: float
 ) -> Sheet:
     """Times over one offset, at every midpoint. The azimuth is clockwise from the y axis."""
-    x, y = map(_nodes, np.vstack([coverage.sources, coverage.receivers]).T)
+    x, y = map(_nodes, coverage.stations.T)
     azimuth = np.radians(azimuth_deg)
     half = offset_m / 2 * np.array([np.sin(azimuth), np.cos(azimuth)])
-    return _sheet(field, coverage, x, y, _grid(x, y) - half, _grid(x, y) + half)
+    return _sheet(field, coverage.longest_m, x, y, _grid(x, y) - half, _grid(x, y) + half)
 
 
 def midpoint_map(field: TravelTimeField, coverage: Coverage, midpoint: Floats) -> Sheet:
     """Times across one midpoint, over the offset's x and y. Circles mean no anisotropy."""
-    x = y = _nodes(coverage.offset_m.max() * np.array([-1.0, 1.0]))
+    x = y = _nodes(coverage.longest_m * np.array([-1.0, 1.0]))
     half = _grid(x, y) / 2
-    return _sheet(field, coverage, x, y, midpoint[:2] - half, midpoint[:2] + half)
+    return _sheet(field, coverage.longest_m, x, y, midpoint[:2] - half, midpoint[:2] + half)
 
 
 def _nodes(values: Floats) -> Floats:
@@ -72,14 +73,14 @@ def _grid(x: Floats, y: Floats) -> Floats:
 
 def _sheet(
     field: TravelTimeField,
-    coverage: Coverage,
+    longest_m: float,
     x: Floats,
     y: Floats,
     one: Floats,
     other: Floats,
     wanted: Flags | bool = True,
 ) -> Sheet:
-    shown = wanted & (field.distance_to_data_m(one, other) < _REACH * coverage.offset_m.max())
+    shown = wanted & (field.distance_to_data_m(one, other) < _REACH * longest_m)
     time_s, sigma_s = np.full((2, len(shown)), np.nan)
     if shown.any():
         time_s[shown], sigma_s[shown] = field.predict(one[shown], other[shown])

@@ -24,9 +24,13 @@ def gather_view(state: State, record_id: str) -> Json:
     """The traces around the first breaks, each scaled to its own, as signed bytes."""
     record, gather = _loaded(state, record_id)
     window_s = _display.first_break_window_s(gather, record.time_s)
-    gather = _display.window(_display.balanced(gather, record.time_s), *window_s)
+    first, last = np.searchsorted(gather.times_s, window_s)
+    gather = _display.window(gather, *gather.times_s[[first, max(first, last - 1)]])
     gather = _display.thinned(gather, _MOST_BYTES)
-    scaled = np.clip(100 * gather.samples, -127, 127).round().astype(np.int8)
+    samples = gather.samples - _display.rest(gather)
+    early = ~(gather.times_s > record.time_s[:, None] + _display.FIRST_CYCLE_S)
+    size = np.abs(samples * early).max(axis=1, keepdims=True) + 1e-30
+    scaled = np.clip(100 * samples / size, -127, 127).round().astype(np.int8)
     return _packed(record, gather, scaled.tobytes()) | {
         "time_s": listed_numbers(record.time_s),
         "sigma_s": listed_numbers(record.sigma_s),

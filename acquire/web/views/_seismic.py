@@ -22,12 +22,12 @@ def field_view(state: State) -> Json:
     field, frame, points = state.seismic.time_field, state.seismic.frame, state.seismic.points
     if field is None or frame is None:
         return {"kind": "none"}
-    if not frame.is_line:
-        latest = points[-1].shot
-        return {"label": latest.label} | map_view(state, "shot", *latest.source[:2], 0, 0)
-    along = frame.along(np.array([point.shot.source for point in points]))
-    sheet = line_sheet(field, Coverage.of(points), frame)
-    return {"kind": "line", "shots": {"x": listed_numbers(along, 2)}, **_grids(sheet)}
+    coverage, sources = Coverage.of(points), np.array([point.shot.source for point in points])
+    if frame.is_line:
+        marks = {"x": listed_numbers(frame.along(sources), 2)}
+        return {"kind": "line", "shots": marks, **_grids(line_sheet(field, coverage, frame))}
+    view = {"kind": "area", "label": points[-1].shot.label, "shots": _marks(sources)}
+    return view | _grids(station_map(field, coverage, sources[-1]))
 
 
 def map_view(
@@ -38,8 +38,12 @@ def map_view(
         sheet = offset_map(field, coverage, offset_m, azimuth_deg)
     else:
         sheet = (midpoint_map if kind == "midpoint" else station_map)(field, coverage, place)
-    marks = {"shots": _marks(coverage.sources), "receivers": _marks(coverage.receivers)}
-    return {"kind": "area", **marks, **_grids(sheet)}
+    return {
+        "shots": _marks(np.unique(coverage.sources, axis=0)),
+        "receivers": _marks(np.unique(coverage.receivers, axis=0)),
+        "offset_m": [listed_numbers(row, 2) for row in sheet.offset_m],
+        **_grids(sheet),
+    }
 
 
 def slice_view(
@@ -95,15 +99,13 @@ def _field(state: State) -> TravelTimeField:
 
 
 def _marks(points: Floats) -> Json:
-    x, y = np.unique(points, axis=0).T
-    return {"x": listed_numbers(x, 2), "y": listed_numbers(y, 2)}
+    return {"x": listed_numbers(points[:, 0], 2), "y": listed_numbers(points[:, 1], 2)}
 
 
 def _grids(sheet: Sheet) -> Json:
     return {
         "x": listed_numbers(sheet.x, 3),
         "y": listed_numbers(sheet.y, 3),
-        "offset_m": [listed_numbers(row, 2) for row in sheet.offset_m],
         "time_s": [listed_numbers(row, 5) for row in sheet.time_s],
         "sigma_s": [listed_numbers(row, 5) for row in sheet.sigma_s],
     }

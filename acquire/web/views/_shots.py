@@ -13,8 +13,9 @@ from acquire.pipeline._state import State, number
 from acquire.web.views._numbers import listed_numbers
 from qc._arrays import Floats, distances
 from qc.seismic._layout import Frame
-from qc.seismic._shot import Shot
+from qc.seismic._shot import Shot, Traces
 from qc.seismic._witnesses import Pair, expected_times, reciprocal_pairs
+from qc.seismic.checks._channels import DEAD, Examined
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,13 +53,21 @@ def shots_view(state: State) -> Json:
     spreads = {shot.spread: shot.receivers for shot in known}
     stations = np.vstack([*spreads.values(), *(shot.source for shot in known)])
     axes = {"x_m": stations[:, 0], "y_m": stations[:, 1]}
-    axes |= {"along_m": frame.along(stations), "across_m": frame.across(stations)}
+    axes["along_m"] = frame.along(stations)
     axes["offset_m"] = np.array([0, *(shot.offset_m.max() for shot in known)])
+    geophones, spacing_m = np.vstack([*spreads.values()]), next(reversed(known)).spacing_m
+    middle = geophones[np.argmin(distances(geophones, geophones.mean(axis=0)))]
+    beside = geophones[np.argmin(np.abs(distances(geophones, middle) - spacing_m))]
+    bearing = np.arctan2(*(beside - middle)[:2])  # of the cable there: a way that has picks
     return {
         "kind": "line" if frame.is_line else "area",
-        "shots": [one.heading(frame) for one in known.values()],
-        "spacing_m": number(next(reversed(known)).spacing_m, 3),
-        "azimuth_deg": round(float(np.degrees(np.arctan2(*frame.axis))) % 180),
+        "shots": [
+            one.heading(frame) | {"clipped": len(_flagged(one.record)["clipped"])}
+            for one in known.values()
+        ],
+        "middle": {"x_m": middle[0], "y_m": middle[1], "along_m": float(frame.along(middle))},
+        "spacing_m": number(spacing_m, 3),
+        "azimuth_deg": round(float(np.degrees(bearing)) % 180),
         **{name: [round(float(v.min()), 3), round(float(v.max()), 3)] for name, v in axes.items()},
     }
 
@@ -67,19 +76,23 @@ def picks_view(state: State, shot_id: str) -> Json:
     """Times are after the recorded trigger, as the traces are."""
     record, shot = _find(state, shot_id)
     picks = shot if shot and not record.heading else record
-    source = shot.source if shot else record.placed.source if record.placed else None
-    frame = state.seismic.frame
+    placed = shot or record.placed
+    source, receivers = (placed.source, placed.receivers) if placed else (None, None)
+    frame = None if receivers is None else state.seismic.frame or Frame.of(receivers)
     return {
         "file": record.entry.name,
         "label": picks.label,
-        "time_s": listed_numbers(picks.time_s + (record.trigger_s if picks is shot else 0.0)),
+        "time_s": listed_numbers(picks.time_s),
         "sigma_s": listed_numbers(picks.sigma_s),
         "moved": sorted(record.moved),
         "trigger_s": record.trigger_s,
         "rejected": record.rejected,
         "source": None if source is None else source.tolist(),
-        "offset_m": listed_numbers(shot.offset_m, 3) if shot else None,
-        "along_m": _along(frame, shot.receivers) if shot else None,
+        "receivers": None if receivers is None else receivers.tolist(),
+        "line": {"origin": frame.origin.tolist(), "axis": frame.axis.tolist()}
+        if frame and frame.is_line
+        else None,
+        **_flagged(record),
     }
 
 
@@ -122,8 +135,16 @@ def _side(known: Known, place: Floats, time_s: float, sigma_s: float, error_s: f
     }
 
 
-def _along(frame: Frame | None, points: Floats) -> list[float | None] | None:
-    return listed_numbers(frame.along(points), 3) if frame and frame.is_line else None
+def _flagged(record: Picked) -> dict[str, list[int]]:
+    """Channels that clip, and those that are dead or switched off."""
+    silent = clipped = np.zeros(0, bool)
+    match record.checked:
+        case [Examined(symptoms=symptoms)]:
+            silent, clipped = symptoms.table[DEAD] == 1, symptoms.clipped
+        case [Shot(traces=Traces(picks=picks))]:
+            silent, clipped = picks.health.dead, picks.health.clipped
+    flags = {"silent": silent, "clipped": clipped}
+    return {name: (np.flatnonzero(rows) + 1).tolist() for name, rows in flags.items()}
 
 
 def _find(state: State, shot_id: str) -> tuple[Picked, Shot | None]:

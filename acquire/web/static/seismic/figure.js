@@ -1,0 +1,78 @@
+// A plot with its heading and caption, and the marks that the seismic plots share.
+import { getJson } from "../api.js";
+import { element } from "../dom.js";
+import { axis, colour, draw } from "../plot.js";
+
+export function figure(name, title, height = "") {
+  const plot = element("div", { className: `plot ${height}`, role: "img", ariaLabel: title });
+  const caption = element("p", { className: "caption" });
+  const root = element("section", { className: "figure" }, element("h3", {}, title), plot, caption);
+  root.dataset.figure = name;
+  const say = (...sentences) => (caption.textContent = sentences.filter(Boolean).join(" "));
+  return {
+    root,
+    plot,
+    say,
+    draw(traces, layout) {
+      plot.hidden = false;
+      const fingers = { hovermode: "closest", hoverdistance: 30, dragmode: false };
+      const size = { width: plot.clientWidth || undefined, height: plot.clientHeight || undefined };
+      return draw(plot, traces.filter(({ x }) => x.length), { ...fingers, ...size, ...layout });
+    },
+    explain(reason) {
+      plot.hidden = true;
+      say(reason);
+    },
+  };
+}
+
+// The daemon's answer, or `{ reason }` if it has nothing of the kind. Blank parameters are left out.
+export async function fetched(path, query = {}) {
+  const search = String(new URLSearchParams(Object.entries(query).filter(([, one]) => one != null)));
+  try {
+    return await getJson(`api/${path}${search && `?${search}`}`);
+  } catch (error) {
+    if (error.status === 404 || error.status === 422) return { reason: error.message };
+    throw error;
+  }
+}
+
+export const NO_FIELD = "There are too few picks with known positions.";
+export const inMs = (time) => (time === null ? null : 1000 * time);
+export const ms = (time) => `${(1000 * time).toFixed(Math.abs(time) < 0.01 ? 2 : 1)} ms`;
+export const median = (values) => [...values].sort((a, b) => a - b)[values.length >> 1];
+
+export const dots = (name, x, y, marker, more) => ({
+  ...{ name, x, y, mode: "markers", cliponaxis: false, marker: { size: 8, ...marker } },
+  hovertemplate: "%{x:.1f} m: %{y:.2f} ms<extra></extra>",
+  ...more,
+});
+
+export const curve = (name, x, y, line, more) => ({
+  ...{ name, x, y, mode: "lines", hoverinfo: "skip", line: { width: 2, ...line } },
+  ...more,
+});
+
+export const stars = (name, x, y) =>
+  dots(name, x, y, { symbol: "star", size: 13, color: colour("paper"), line: { color: colour("ink"), width: 1.5 } }, {
+    hovertemplate: `${name}<extra></extra>`,
+  });
+
+// A line with a band of two sigmas on either side. Times and sigmas are in ms.
+export function banded(name, x, times, sigmas) {
+  const edge = (side) => times.map((time, k) => time + 2 * side * sigmas[k]);
+  const around = [[...x, ...x.toReversed()], [...edge(1), ...edge(-1).reverse()]];
+  const band = { fill: "toself", fillcolor: colour("accent"), opacity: 0.2, showlegend: false };
+  return [curve("", ...around, { width: 0 }, band), curve(name, x, times, { color: colour("accent") })];
+}
+
+export const scale = (text) => ({
+  colorscale: "Viridis",
+  colorbar: { title: { text, side: "right" }, thickness: 14, xpad: 4, outlinewidth: 0 },
+});
+
+// Both axes of a map, a metre the same length on each.
+export const onTheGround = (x = "x (m)", y = "y (m)") => ({
+  xaxis: axis(x, { constrain: "domain" }),
+  yaxis: axis(y, { scaleanchor: "x", constrain: "domain" }),
+});
