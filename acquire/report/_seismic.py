@@ -71,6 +71,8 @@ def _statics(state: State, frame: Frame, field: TravelTimeField) -> Iterator[Blo
         )
         for point, delay_s in zip(points, under_s, strict=True)
     ]
+    if any(accepted_s.values()):
+        yield "Where the crew has taken a correction off, the trigger error is what remains."
     titles = "Shot", "Place", "Timing", "Trigger error (ms)", "Taken off (ms)", "Weathering (ms)"
     yield Table(dict(zip(titles, (10, 23, 13, 19, 16, 18), strict=True)), rows).trimmed()
 

@@ -38,7 +38,7 @@ def travel_times(points: list[Point], frame: Frame, field: TravelTimeField) -> I
         f"First breaks against {'position' if frame.is_line else 'offset'}, from the best record "
         "or the stack at each shot point."
     )
-    caption += " Mistimed shots are drawn as recorded." * any(c.mistimed for c in curves)
+    caption += " Mistimed shots keep their errors here." * any(c.mistimed for c in curves)
     yield Plot(caption, 3.6, partial(plots.curves, curves, frame.is_line))
     yield _line_field(points, frame, field) if frame.is_line else _area_field(points, field)
 

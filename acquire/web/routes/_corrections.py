@@ -23,7 +23,10 @@ def correction_routes(daemon: Daemon) -> APIRouter:
     async def undoing(seq: int) -> str:
         for event in await daemon.events():
             if event.seq == seq and event.kind == "correction":
-                return f"Undid: {event.body['text']}"
+                if event.body["kind"] != "undo":
+                    return f"Undid: {event.body['text']}"
+                verb, _, what = event.body["text"].partition(": ")
+                return f"{'Put back' if verb == 'Undid' else 'Undid'}: {what}"
         raise RefusedError("There is no such correction.")
 
     @routes.post("/corrections")

@@ -35,7 +35,7 @@ export function downloads() {
   const section = element(
     "section",
     { id: "downloads" },
-    element("h2", {}, "Save the day"),
+    element("h2", {}, "Download"),
     element("div", { className: "row" }, ...reports, session),
     status,
   );

@@ -8,7 +8,7 @@ import { entryRow, findingRow, keptList } from "./rows.js";
 const PAGE = 60;
 const VIEWS = {
   All: { pick: (log) => log.entries, row: entryRow, none: "Nothing has happened yet." },
-  "Notes and edits": {
+  Edits: {
     pick: (log) => log.entries.filter((entry) => entry.undone_by),
     row: entryRow,
     none: "Nobody has made a note or a correction.",
