@@ -94,6 +94,10 @@ def _turned_round(known: _Known, abmn: Ints, ohm: Floats, changes: Floats) -> in
     best, *rest = sorted(misfits, key=lambda take_outs: misfits[take_outs])
     # On even ground every way round fits, so the best must stand out from the others as well.
     rivals = [misfits[n] for n in rest[:1]] + ([] if as_logged is None else [as_logged])
+    # Turned, it may meet only part of the earlier runs. That part must fit worse as logged, too.
+    met = ~np.isnan(known.before(turned(abmn, best)))
+    if len(unturned := known.changes(abmn[met], ohm[met])) >= _FEWEST:
+        rivals.append(float(np.median(np.abs(unturned))))
     return best if rivals and misfits[best] < min(_AGREE, 0.3 * min(rivals)) else None
 
 
