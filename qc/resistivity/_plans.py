@@ -75,19 +75,16 @@ def _levels(name: PlanName, electrodes: int) -> Iterator[list[_Steps]]:
                     yield [steps]
 
 
-def planned(abmn: Ints, *, reciprocals: float = 0.0, rolled: int = 0) -> Ints:
+def planned(abmn: Ints, *, reciprocals: float = 0.0, made: Ints | None = None) -> Ints:
     """What to measure on this spread, in the order to measure it.
 
-    `reciprocals` is the share of the readings to measure both ways. `rolled` is how many
-    electrodes the cable has moved on since the last spread, which ran the same `abmn`.
+    `reciprocals` is the share of the readings to measure both ways. Those that
+    earlier spreads have `made`, either way round, are left out.
     """
     if not 0 <= reciprocals <= 1:
         raise ValueError(f"the share of reciprocals must be from 0 to 1, not {reciprocals:g}")
-    if rolled < 0:
-        raise ValueError("the cable can only be rolled on, towards its higher numbers")
-    if rolled:
-        on_the_last_spread = np.where(abmn > 0, abmn + rolled, 0)
-        abmn = abmn[~np.isin(folded(on_the_last_spread)[0], folded(abmn)[0])]
+    if made is not None:
+        abmn = abmn[~np.isin(folded(abmn)[0], folded(made)[0])]
     checked = _evenly(_one_way_only(abmn), reciprocals)
     return _rested(against_polarisation(np.vstack([abmn, checked[:, [2, 3, 0, 1]]])))
 

@@ -28,12 +28,30 @@ class PolePole:
 
     def by_distance(self) -> tuple[Floats, Floats, Floats]:
         """The median distance, value and sigma in each of a series of widening bins."""
-        bins = np.round(_BINS_IN_A_DECADE * np.log10(self.distance_m))
+        bins = _bins(self.distance_m)
         table = np.c_[self.distance_m, self.ohm_m, self.sigma_ohm_m]
         medians = np.reshape(
             [np.median(table[bins == b], axis=0) for b in np.unique(bins)], (-1, 3)
         )
         return medians[:, 0], medians[:, 1], medians[:, 2]
+
+    def reach_m(self) -> float:
+        """The distance up to which the values stand above their doubt; 0 if none do.
+
+        With no remote, R0 is known only up to a constant, whose share of r R0 grows with r.
+        """
+        distance_m, ohm_m, sigma_ohm_m = self.by_distance()
+        fixed = np.logical_and.accumulate(np.abs(ohm_m) > sigma_ohm_m)
+        bin_top = (_bins(distance_m[fixed]).max(initial=-np.inf) + 0.5) / _BINS_IN_A_DECADE
+        return float(10**bin_top)
+
+    def up_to(self, reach_m: float) -> PolePole:
+        near = self.distance_m <= reach_m
+        return PolePole(*(column[near] for column in vars(self).values()))
+
+
+def _bins(distance_m: Floats) -> Floats:
+    return np.round(_BINS_IN_A_DECADE * np.log10(distance_m))
 
 
 def pole_pole_between(field: ResistanceField, stakes: Floats, most: int) -> PolePole:

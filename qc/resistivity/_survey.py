@@ -134,8 +134,7 @@ class Survey:
             "bad-decay": np.nan_to_num(rises),
             "ip-reciprocity": np.nan_to_num(ip_apart),
             "polarisation": too_soon * (1.0 + verdicts.bad()),
-            "wrong-geometry": 2.0 * doubled + (wanted & ~placed),
-            "unchecked": 2.0 * ~is_quadrupole(pairs.abmn) + _alone(pairs, wanted),
+            "unchecked": 1.0 * _alone(pairs, wanted),
         }
         sound = verdicts.trusted() & ~verdicts.spoilt()
         measured = Measured(

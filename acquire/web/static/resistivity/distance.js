@@ -12,7 +12,8 @@ const NO_REMOTE = "With no remote electrode, far distances are only loosely fixe
 export function distance() {
   const plot = figure("distance", "r R₀ against distance", "tall");
   async function show() {
-    const { reason, field, usual, measured, is_line, has_remote } = await fetched("/distance");
+    const answer = await fetched("/distance");
+    const { reason, field, usual, measured, is_line, has_remote, cut_short } = answer;
     if (reason) return plot.explain(reason);
     const along = `Midpoint${is_line ? "" : " along the area"} (m)`;
     const colours = linear(along, padded(field.midpoint_m, 0))(field.midpoint_m);
@@ -32,6 +33,7 @@ export function distance() {
       measured.ohm_m.length && "Rings are pole-pole readings.",
       MEANING,
       !has_remote && NO_REMOTE,
+      cut_short && "It stops where the doubt is as large as the value.",
     );
     const [low, high] = quantiles([...field.ohm_m, ...measured.ohm_m], 0.005, 0.995);
     return plot.draw(traces, {

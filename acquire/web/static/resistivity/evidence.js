@@ -4,47 +4,78 @@ import { element } from "../dom.js";
 import { accused } from "./accused.js";
 import { around } from "./around.js";
 import { drawElectrodes } from "./electrode-map.js";
+import { electrodePicker } from "./electrodes.js";
 import { fetched, figure } from "./figure.js";
 import { history } from "./history.js";
 import { reciprocals } from "./reciprocals.js";
 import { drift, turned } from "./runs.js";
 
-function onTheMap(electrode) {
-  const map = figure("electrodes", electrode ? "Where it is" : "The electrodes");
+function wideMap(title) {
+  const map = figure("electrodes", title);
   map.root.classList.add("ert-wide");
+  return map;
+}
+
+function positions() {
+  const map = wideMap("Where the electrodes are listed");
   async function show() {
     const all = await fetched("/electrodes");
-    if (all.reason) return map.explain(all.reason);
-    return drawElectrodes(map, all, electrode);
+    return all.reason ? map.explain(all.reason) : drawElectrodes(map, all, all.at_one_place.flat());
   }
   return { parts: [map.root], show };
 }
 
-function viewsOf(finding) {
-  const { kind, electrode, file, fixes = [] } = finding;
-  const swap = fixes.find(({ correction }) => correction.kind === "swap");
-  if (swap) return [around(...swap.correction.electrodes), history(electrode), onTheMap(electrode)];
-  if (kind === "bad-electrode") return [history(electrode), around(electrode), onTheMap(electrode)];
-  if (electrode) return [history(electrode, { contactFirst: true }), onTheMap(electrode)];
+// The electrodes of one cable share a finding, so the crew can step through them.
+function ofElectrodes({ kind, electrode, message, fixes }, refresh) {
+  const swap = fixes.find(({ correction }) => correction.kind === "swap")?.correction;
+  const views = [history({ contactFirst: kind !== "bad-electrode" })];
+  if (swap) views.unshift(around(swap.electrodes));
+  else if (kind === "bad-electrode") views.push(around());
+  const [map, picker] = [wideMap("Where it is"), electrodePicker(refresh)];
+  picker.root.hidden = true;
+  let cause;
+  async function show({ findings }) {
+    cause ??= findings.filter((one) => one.message === message).map((one) => one.electrode);
+    const all = await fetched("/electrodes");
+    if (all.reason) return map.explain(all.reason);
+    const among = all.number.filter((e) => cause.includes(e));
+    picker.root.hidden = among.length < 2;
+    const chosen = picker.root.hidden ? electrode : picker.update(all, among);
+    for (const view of views) await view.show(chosen);
+    return drawElectrodes(map, all, [chosen]);
+  }
+  return { parts: [picker.root, ...views.flatMap(({ parts }) => parts), map.root], show };
+}
+
+function viewsOf(finding, refresh) {
+  const { kind, electrode, file } = finding;
+  if (electrode) return [ofElectrodes(finding, refresh)];
   if (kind === "drift") return [drift(finding)];
   if (kind === "cable-reversed") return [turned(finding)];
+  if (kind === "wrong-geometry") return [positions()];
   // With no file, it is about the whole survey's scatter, and no reading is to blame.
   if (kind === "reciprocity" && !file) return [reciprocals()];
-  if (kind === "reciprocity" || kind === "low-snr") return [accused(kind), reciprocals()];
-  if (kind === "wrong-geometry") return [onTheMap(), accused(kind)];
-  return [accused(kind)];
+  if (kind === "reciprocity") return [accused(kind), reciprocals()];
+  // Two notes share this kind, and only their words tell them apart.
+  if (kind === "unchecked" && finding.message.includes("two jobs")) return [accused("two-jobs")];
+  return kind === "low-snr" ? [reciprocals(), accused(kind)] : [accused(kind)];
 }
 
 export function mount(container, finding) {
-  const views = viewsOf(finding);
-  const panel = element("div", { className: "ert-view" }, ...views.flatMap(({ parts }) => parts));
-  container.append(panel);
-  return latestOnly(async () => {
+  let latest;
+  const refresh = latestOnly(async () => {
     panel.ariaBusy = "true";
     try {
-      for (const { show } of views) await show();
+      for (const { show } of views) await show(latest);
     } finally {
       panel.ariaBusy = "false";
     }
   });
+  const views = viewsOf(finding, refresh);
+  const panel = element("div", { className: "ert-view" }, ...views.flatMap(({ parts }) => parts));
+  container.append(panel);
+  return (state) => {
+    latest = state;
+    return refresh();
+  };
 }

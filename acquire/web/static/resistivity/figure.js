@@ -9,7 +9,15 @@ export function figure(name, title, height = "") {
   const caption = element("p", { className: "caption" });
   const root = element("section", { className: "ert-figure", hidden: true }, heading, plot, caption);
   root.dataset.figure = name;
-  const say = (...sentences) => (caption.textContent = sentences.filter(Boolean).join(" "));
+  const say = (...sentences) =>
+    (caption.textContent = sentences.filter(Boolean).join(" ").replaceAll(" %", "\u00a0%"));
+  // A turned tablet changes the width, and so does a neighbour that comes to share the row.
+  let again;
+  const refit = () => {
+    const { clientWidth: width, layout } = plot;
+    if (width && layout && width !== layout.width) again();
+  };
+  new ResizeObserver(() => requestAnimationFrame(refit)).observe(plot);
   return {
     root,
     plot,
@@ -20,11 +28,15 @@ export function figure(name, title, height = "") {
       root.hidden = plot.hidden = false;
       return { width: plot.clientWidth, height: plot.clientHeight };
     },
-    draw(traces, layout) {
-      const { width } = this.open();
+    // `traces` may be a function of the size.
+    async draw(traces, layout) {
+      again = () => this.draw(traces, layout);
+      const size = this.open();
+      if (!size.width) return; // its view was left meanwhile
       const fingers = { hovermode: "closest", hoverdistance: 30, dragmode: false };
-      const drawn = traces.filter((trace) => trace.x.length);
-      return draw(plot, drawn, { ...fingers, width: width || undefined, ...layout });
+      const drawn = (Array.isArray(traces) ? traces : traces(size)).filter(({ x }) => x.length);
+      await draw(plot, drawn, { ...fingers, ...size, ...layout });
+      refit();
     },
     explain(reason) {
       root.hidden = false;

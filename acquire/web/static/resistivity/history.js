@@ -1,26 +1,20 @@
 // One electrode through the day: its contact, and how its readings fit.
 import { counted } from "../dom.js";
 import { axis, colour } from "../plot.js";
+import { drawTests } from "./contact-history.js";
 import { dots, fetched, figure, level, where } from "./figure.js";
-import { clamped, padded, prefixed, rounded, sampled, signed } from "./numbers.js";
-import { logAxis } from "./scales.js";
+import { clamped, rounded, sampled, signed } from "./numbers.js";
+import { countAxis } from "./scales.js";
 import { cross } from "./section.js";
 
 const WIDEST_PCT = 150;
-const OPEN_OHM = 1e6;
 
-export const countAxis = (title, counts) => {
-  const range = padded(counts, 0.04, 0.6);
-  return axis(title, { range, ...(range[1] - range[0] < 8 && { dtick: 1 }) });
-};
-
-// `show` may name another electrode.
-export function history(usualElectrode, { contactFirst = false } = {}) {
+export function history({ contactFirst = false } = {}) {
   const misfits = figure("misfits", "Its readings, in the order measured", "middle");
   const contacts = figure("contact-history", "Its contact, in the order tested", "middle");
-  async function show(electrode = usualElectrode) {
+  async function show(electrode) {
     const answer = await fetched("/history", { electrode });
-    if (answer.reason) return;
+    if (answer.reason) return [misfits, contacts].forEach(({ hide }) => hide());
     await drawMisfits(misfits, answer);
     await drawTests(contacts, answer.contacts);
     misfits.root.dataset.electrode = electrode;
@@ -60,44 +54,14 @@ function drawMisfits(figure, { electrode, readings, median_pct: usual, limit_pct
   figure.say(
     `Electrode ${electrode} is in ${all}.`,
     medians.length && `The median is ${medians.join(", and ")}.`,
-    `The dashes are at ± ${rounded(limit)} %.`,
+    `The dashes are at ±\u00a0${rounded(limit)} %.`,
     most === WIDEST_PCT && "Wilder ones are drawn at the edge.",
     sampled(readings.order.length, readings.count),
   );
   return figure.draw(traces, {
     showlegend: true,
     shapes: [level(limit, colour("faint")), level(-limit, colour("faint"))],
-    xaxis: countAxis("Reading", readings.order),
+    xaxis: countAxis("Its readings, counted", readings.order),
     yaxis: axis("Misfit (%)", { range: [-1.1 * most, 1.1 * most] }),
-  });
-}
-
-function drawTests(figure, tests) {
-  if (!tests.order.length) return figure.hide();
-  const usual = tests.usual_ohm && tests.usual_ohm * (tests.is_loop.includes(true) ? 2 : 1);
-  const top = Math.max(OPEN_OHM, ...tests.ohm);
-  const kilo = (ohm) => (ohm || top) / 1000;
-  const trace = (name, marker, passes) => {
-    const { order, ohm, other } = where(tests, passes);
-    const said = (value, i) =>
-      `${value ? prefixed(value, "Ω") : "Open"}${other[i] ? ` with electrode ${other[i]}` : ""}`;
-    return dots(order, ohm.map(kilo), { size: 10, ...marker }, ohm.map(said), { name });
-  };
-  const passed = (inReading) => (i) => tests.in_reading[i] === inReading && !tests.failed[i];
-  figure.say(
-    usual && `The dashes are at the survey's usual ${prefixed(usual, "Ω")}.`,
-    tests.is_loop.includes(true) && "A loop holds its partner's contact too.",
-    tests.ohm.includes(null) && "An open loop is drawn at the top.",
-  );
-  const traces = [
-    trace("Contact test", { symbol: "square", size: 13, color: colour("accent") }, passed(false)),
-    trace("Loop in a reading", { color: colour("ink") }, passed(true)),
-    trace("Failed", cross(14), (i) => tests.failed[i]),
-  ];
-  return figure.draw(traces, {
-    showlegend: true,
-    shapes: usual ? [level(kilo(usual), colour("faint"))] : [],
-    xaxis: countAxis("Test or injection", tests.order),
-    yaxis: logAxis("Resistance (kΩ)", [...tests.ohm, ...(usual ? [usual] : [])].map(kilo)),
   });
 }

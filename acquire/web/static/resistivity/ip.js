@@ -1,10 +1,8 @@
 // Induced polarisation: the decays, and the chargeability's pseudosection.
-import { counted } from "../dom.js";
 import { axis, colour } from "../plot.js";
 import { curve, dots, fetched, figure, where } from "./figure.js";
-import { countAxis } from "./history.js";
 import { padded, quantiles, rounded, sampled, usualRange } from "./numbers.js";
-import { linear } from "./scales.js";
+import { countAxis, linear } from "./scales.js";
 import { cross, drawColoured, sideView } from "./section.js";
 
 // One trace for all the curves, with a gap after each.
@@ -24,10 +22,10 @@ export function drawDecays(figure, decays, markedName) {
     dots(markedX, markedY, cross(8), names, loud),
     curve(windows, median, { color: colour("ink"), width: 4 }, { name: "Median" }),
   ];
-  const seen = [0, ...quantiles(y, 0, 1), ...quantiles(markedY, 0.03, 0.97)];
+  const seen = [0, ...median, ...quantiles(y, 0.2, 0.8), ...markedY];
   figure.say(
     "A decay should shrink towards zero.",
-    sample.name.length < decays.count && `${sample.name.length} of ${decays.count} sound are drawn.`,
+    sample.name.length < decays.count && `${sample.name.length} of ${decays.count} sound ones are drawn.`,
   );
   return figure.draw(traces, {
     showlegend: true,
@@ -42,7 +40,7 @@ export function ip() {
   async function show() {
     const { reason, placed, decays, growing, section: all } = await fetched("/ip");
     if (reason) return section.explain(reason);
-    if (decays) await drawDecays(curves, decays, `Grows again (${counted(growing, "reading")})`);
+    if (decays) await drawDecays(curves, decays, `The worst of ${growing} that grow again`);
     else curves.hide();
     if (!all.name.length) return section.hide();
     const [sound, flagged] = [true, false].map((is) => where(all, (i) => all.sound[i] === is));
@@ -56,7 +54,7 @@ export function ip() {
       sampled(all.name.length, all.count),
     );
     const crosses = dots(...view.at(flagged), cross(), labels(flagged));
-    return drawColoured(section, view, sound, scale(sound.mv_v), labels(sound), [crosses]);
+    return drawColoured(section, view, sound, scale(sound.mv_v), labels(sound), () => [crosses]);
   }
   return { parts: [curves.root, section.root], show };
 }

@@ -2,12 +2,21 @@
 import { axis, colour } from "../plot.js";
 import { electrodeChooser, offer } from "./choices.js";
 import { dots, fetched, figure, where } from "./figure.js";
-import { padded, rounded } from "./numbers.js";
+import { padded, quantiles, rounded, usualRange } from "./numbers.js";
 import { linear, logarithmic } from "./scales.js";
-import { drawColoured, topView } from "./section.js";
+import { topView } from "./section.js";
 
 const UNIT = "Potential (V per A)";
 const NO_REMOTE = "With no remote electrode, its shape is better known than its level.";
+
+// On an area, the places are the nodes of a grid.
+function shaded({ x, y, ohm }, text) {
+  const scale = ohm.every((value) => value > 0)
+    ? logarithmic(UNIT, padded(ohm.map(Math.log10), 0))
+    : linear(UNIT, usualRange(ohm, 1e-6));
+  const { color: z, cmin: zmin, cmax: zmax, ...bar } = scale(ohm);
+  return { type: "heatmap", x, y, z, zmin, zmax, text, hoverinfo: "text", ...bar };
+}
 
 export function potential(refresh) {
   const plot = figure("potential", "Potential round one electrode", "tall");
@@ -17,7 +26,9 @@ export function potential(refresh) {
     const all = await fetched("/electrodes");
     if (all.reason) return plot.explain(all.reason);
     const placed = where(all, (i) => all.x[i] !== null);
-    const middle = placed.number[Math.floor(placed.number.length / 2)];
+    const [[x], [y]] = [quantiles(placed.x, 0.5), quantiles(placed.y, 0.5)];
+    const apart = placed.number.map((_, i) => Math.hypot(placed.x[i] - x, placed.y[i] - y));
+    const middle = placed.number[apart.indexOf(Math.min(...apart))];
     offer(select, placed.number.map((e) => [e, `Electrode ${e}`]), middle);
     const electrode = select.value;
     const answer = await fetched("/potential", { electrode });
@@ -29,11 +40,8 @@ export function potential(refresh) {
     const source = (y) => dots(answer.source.x, y, star, [`Electrode ${electrode}`]);
     plot.say(`★ is electrode ${electrode}. Read from the field.`, !answer.has_remote && NO_REMOTE);
     if (!answer.is_line) {
-      const scale = points.ohm.every((v) => v > 0)
-        ? logarithmic(UNIT, padded(points.ohm.map(Math.log10), 0))
-        : linear(UNIT, padded(points.ohm, 0));
-      const view = topView([points, answer.source]);
-      return drawColoured(plot, view, points, scale(points.ohm), labels, [source(answer.source.y)]);
+      const { layout } = topView([points, answer.source]);
+      return plot.draw([shaded(points, labels), source(answer.source.y)], layout);
     }
     const error_y = { array: points.sigma_ohm, color: colour("faint"), width: 0 };
     const values = dots(points.x, points.ohm, { size: 8, color: colour("accent") }, labels, { error_y });

@@ -48,14 +48,15 @@ function drawOrder(figure, points, runs) {
   if (!points.order.length) return figure.explain("None of the readings can be placed.");
   const view = viewOf(points, [points]);
   const [x, y] = view.at(points).map((values) => values.slice(-1));
-  const files = runs.slice(-MOST_FILES).map(({ file, count }) => `${count} in ${file}`);
+  const said = ({ file, count }) => `${counted(count, "reading")} in ${file}`;
+  const files = runs.slice(-MOST_FILES).map(said);
   if (runs.length > MOST_FILES) files.unshift("…");
   figure.say(
-    `${counted(runs.reduce((sum, run) => sum + run.count, 0), "reading")}: ${files.join(", ")}.`,
+    `${files.join(", ")}.`,
     "The ring is the latest. A reciprocal covers the reading that it checks.",
     sampled(points.order.length, points.count),
   );
   const colours = linear("Reading", [1, Math.max(2, points.count)])(points.order);
   const labels = points.order.map((number, i) => `Reading ${number}: ${points.name[i]}`);
-  return drawColoured(figure, view, points, colours, labels, [dots(x, y, ring())]);
+  return drawColoured(figure, view, points, colours, labels, () => [dots(x, y, ring())]);
 }

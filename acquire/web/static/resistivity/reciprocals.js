@@ -10,6 +10,7 @@ const FINEST_PCT = 0.001; // a logarithmic axis has no place for a pair that agr
 
 export function reciprocals() {
   const plot = figure("reciprocals", "Reciprocal errors", "tall");
+  plot.root.classList.add("ert-wide");
   async function show() {
     const { reciprocals: pairs } = await fetched("/reciprocals");
     if (!pairs) return plot.hide();
@@ -36,7 +37,7 @@ export function reciprocals() {
     return plot.draw(traces, {
       showlegend: true,
       xaxis: logAxis("Resistance (Ω)", pairs.ohm),
-      yaxis: logAxis("Difference (%)", drawn([...pairs.error_pct, ...fitted])),
+      yaxis: logAxis("Difference (%)", drawn([...pairs.error_pct, ...fitted]), 8),
     });
   }
   return { parts: [plot.root], show };

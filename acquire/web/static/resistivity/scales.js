@@ -6,7 +6,7 @@ import { logTicks, padded, rounded, usualRange } from "./numbers.js";
 const DIVERGING = ["#3b4cc0", "#8db0fe", "#dddddd", "#f49a7b", "#b40426"].map((c, i) => [i / 4, c]);
 
 const bar = (text, more) => ({
-  ...{ orientation: "h", y: 1, yanchor: "bottom", thickness: 12, outlinewidth: 0, xpad: 0, ypad: 4 },
+  ...{ orientation: "h", y: 1, yanchor: "bottom", thickness: 12, outlinewidth: 0, xpad: 0, ypad: 8 },
   ...{ title: { text, side: "top" }, tickangle: 0, nticks: 6, tickformat: "~f", ...more },
 });
 
@@ -32,8 +32,13 @@ export function resistivityScale({ ohm_m, sound }) {
   return logarithmic("Apparent resistivity (Ω m)", usualRange(fit.map(Math.log10), 0.1));
 }
 
-export function logAxis(title, values) {
+export function logAxis(title, values, mostTicks) {
   const range = padded(values.map(Math.log10), 0.06, 0.1);
-  const tickvals = logTicks(...range);
+  const tickvals = logTicks(...range, mostTicks);
   return axis(title, { type: "log", range, tickvals, ticktext: tickvals.map((t) => rounded(t)) });
 }
+
+export const countAxis = (title, counts) => {
+  const range = padded(counts, 0.04, 0.6);
+  return axis(title, { range, ...(range[1] - range[0] < 8 && { dtick: 1 }) });
+};

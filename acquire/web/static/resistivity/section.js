@@ -4,6 +4,7 @@ import { dots, where } from "./figure.js";
 import { clamped, padded, quantiles, rounded } from "./numbers.js";
 
 const MARGINS = { width: 70, height: 110 };
+const THINNEST = 3; // drawn to scale, a longer strip of ground would be a mere line
 
 export const cross = (size = 9) => ({
   ...{ symbol: "x", size, color: colour("redo") },
@@ -31,18 +32,24 @@ export function sideView(sets, placed = true) {
 
 export function topView(sets) {
   const [xs, ys] = ["x", "y"].map((name) => padded(sets.flatMap((set) => set[name]), 0.06, 0.5));
+  const shape = (xs[1] - xs[0]) / (ys[1] - ys[0]);
+  const stretched = Math.max(shape, 1 / shape) > THINNEST;
   const even = { constrain: "domain", nticks: 6 };
+  const named = (name, isShort) => `${name} (m)${stretched && isShort ? ", stretched" : ""}`;
   return {
     at: (points) => [points.x, points.y],
     layout: {
-      xaxis: axis("x (m)", { range: xs, ...even }),
-      yaxis: axis("y (m)", { range: ys, scaleanchor: "x", ...even }),
+      xaxis: axis(named("x", shape < 1), { range: xs, ...even }),
+      yaxis: axis(named("y", shape > 1), { range: ys, scaleanchor: !stretched && "x", ...even }),
     },
     cell({ x, y }, { width, height }) {
-      const perMetre = Math.min(width / (xs[1] - xs[0]), height / (ys[1] - ys[0]));
-      const [wide, long] = [x, y].map((values) => padded(values, 0, 0)).map(([a, b]) => b - a);
+      const perMetre = [width / (xs[1] - xs[0]), height / (ys[1] - ys[0])];
+      const [wide, long] = [x, y].map((values, i) => {
+        const [low, high] = quantiles(values, 0, 1);
+        return (high - low) * (stretched ? perMetre[i] : Math.min(...perMetre));
+      });
       const apart = Math.sqrt((wide * long) / x.length) || Math.max(wide, long) / x.length;
-      return clamped(apart * perMetre || 20, 5, 36);
+      return clamped(apart || 20, 5, 30);
     },
   };
 }
@@ -50,15 +57,18 @@ export function topView(sets) {
 export const viewOf = ({ is_line: line, placed }, sets) =>
   line ? sideView(sets, placed) : topView(sets);
 
-// `colours` is a scale applied to the points' values. `more` traces go on top.
-export function drawColoured(figure, view, points, colours, hovertext, more = []) {
-  const { width, height } = figure.open();
-  const room = { width: width - MARGINS.width, height: height - MARGINS.height };
-  const marker = { ...colours, symbol: "square", size: view.cell(points, room) };
-  return figure.draw([dots(...view.at(points), marker, hovertext), ...more], view.layout);
+// `colours` is a scale applied to the points' values. `more(cell)` gives traces to go on top.
+export function drawColoured(figure, view, points, colours, hovertext, more = () => []) {
+  const traces = ({ width, height }) => {
+    const room = { width: width - MARGINS.width, height: height - MARGINS.height };
+    const size = view.cell(points, room);
+    const marker = { ...colours, symbol: "square", size };
+    return [dots(...view.at(points), marker, hovertext), ...more(size)];
+  };
+  return figure.draw(traces, view.layout);
 }
 
-export function drawResistivity(figure, view, points, scale, notes, more = []) {
+export function drawResistivity(figure, view, points, scale, notes, more = () => []) {
   if (!points.name.length) return figure.explain("No reading lies at this depth.");
   const usable = (i) => points.sound[i] && points.ohm_m[i] > 0;
   const [sound, flagged] = [where(points, usable), where(points, (i) => !usable(i))];
@@ -66,6 +76,7 @@ export function drawResistivity(figure, view, points, scale, notes, more = []) {
     ohm_m.map((value, i) => (value === null ? name[i] : `${name[i]}: ${rounded(value)} Ω m`));
   const meaning = points.sound.includes(false) ? "✕ is flagged, or negative." : "✕ is negative.";
   figure.say(flagged.name.length && meaning, ...notes);
-  const crosses = dots(...view.at(flagged), cross(), labels(flagged));
-  return drawColoured(figure, view, sound, scale(sound.ohm_m), labels(sound), [crosses, ...more]);
+  const crosses = (cell) => dots(...view.at(flagged), cross(clamped(cell, 7, 11)), labels(flagged));
+  const onTop = (cell) => [crosses(cell), ...more(cell)];
+  return drawColoured(figure, view, sound, scale(sound.ohm_m), labels(sound), onTop);
 }

@@ -28,7 +28,10 @@ export function sections(refresh) {
 
   async function show() {
     const spread = await fetched("/sections", { array: array.select.value });
-    if (spread.reason) return;
+    if (spread.reason) {
+      Object.values(figures).forEach(({ hide }) => hide());
+      return figures.measured.explain(spread.reason);
+    }
     let { measured, virtual } = spread;
     const { reason } = virtual;
     virtual = reason ? NO_POINTS : where(virtual, (i) => spread.virtual.ohm_m[i] > 0);
@@ -85,7 +88,7 @@ function drawVirtual(figure, view, points, scale, reason) {
 function scaleOfResiduals(values) {
   const [large] = quantiles(values.filter((pct) => pct !== null).map(Math.abs), 0.95);
   const most = RESIDUAL_RANGES_PCT.find((pct) => pct >= 2 * large) ?? 100;
-  return diverging("Above or below what is expected (%)", most);
+  return diverging("From what is expected (%)", most);
 }
 
 function drawResidual(figure, view, all, scale) {

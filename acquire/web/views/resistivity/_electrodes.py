@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +11,7 @@ from acquire._journal import Json
 from acquire.web.views._numbers import listed_numbers
 from acquire.web.views.resistivity._points import Plan, figures, median_size, names, thinned
 from qc._findings import Finding, Severity
+from qc.resistivity._arrays import share_a_place
 from qc.resistivity._history import history_of
 from qc.resistivity._limits import Limits
 from qc.resistivity._survey import Measured
@@ -22,8 +24,20 @@ def electrodes_view(measured: Measured, findings: Sequence[Finding]) -> Json:
     states = dict.fromkeys(tested, "unchecked") | electrode_states(measured, findings)
     states |= {e: "off" for e in measured.off if e in states or e <= len(measured.positions)}
     messages = {finding.electrode: finding.message for finding in reversed(findings)}
-    words = {"message": [messages.get(e) for e in sorted(states)]}
-    return plan.shape() | electrode_columns(measured, plan, states) | words
+    more = {
+        "message": [messages.get(e) for e in sorted(states)],
+        "at_one_place": _at_one_place(measured),
+    }
+    return plan.shape() | electrode_columns(measured, plan, states) | more
+
+
+def _at_one_place(measured: Measured) -> list[list[int]]:
+    """Only those that a reading uses together: a rolled cable may number one stake twice."""
+    abmn, groups = measured.pairs.abmn, defaultdict(list)
+    used = np.setdiff1d(abmn[measured.wanted & share_a_place(measured.positions, abmn)], 0)
+    for electrode, place in zip(used.tolist(), measured.positions[used - 1].round(3), strict=True):
+        groups[tuple(place)].append(electrode)
+    return [group for group in groups.values() if len(group) > 1]
 
 
 def electrode_columns(measured: Measured, plan: Plan, states: dict[int, str]) -> Json:
@@ -67,7 +81,7 @@ def history_view(measured: Measured, electrode: int, limits: Limits) -> Json:
         },
         "readings": {
             "count": len(history.rows),
-            "order": (rows + 1).tolist(),
+            "order": (kept + 1).tolist(),
             "name": names(log.readings.abmn[rows]),
             "valued": history.valued[kept].tolist(),
             "replaced": history.replaced[kept].tolist(),
@@ -77,7 +91,9 @@ def history_view(measured: Measured, electrode: int, limits: Limits) -> Json:
 
 
 def _contacts(measured: Measured, electrode: int) -> Json:
-    trials = [t for t in measured.contacts.trials if electrode in t.ends and (t.ohm or t.failed)]
+    """An `ohm` of 0 means only that current flowed, which matters where at other times none did."""
+    trials = [t for t in measured.contacts.trials if electrode in t.ends]
+    trials = trials if any(t.ohm or t.failed for t in trials) else []
     ohm, failed = np.array([t.ohm for t in trials]), np.array([t.failed for t in trials], bool)
     failed |= np.isinf(ohm)
     tested = np.array([not t.in_reading for t in trials], bool)

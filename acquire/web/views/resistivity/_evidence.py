@@ -8,7 +8,7 @@ import numpy as np
 
 from acquire._journal import Json
 from acquire.web.views.resistivity._points import Plan, figures, median_size, names, thinned
-from acquire.web.views.resistivity._readings import decays_view
+from acquire.web.views.resistivity._readings import MOST_MARKED_DECAYS, decays_view
 from qc._arrays import Floats, Ints
 from qc.resistivity._arrays import are_placed, geometric_factor_m
 from qc.resistivity._limits import Limits
@@ -26,7 +26,8 @@ _MOST_MARKED = 800
 def evidence_view(measured: Measured, kind: str) -> Json:
     """A kind that rests on no particular readings has a count of 0."""
     plan, pairs = Plan.in_use(measured), measured.pairs
-    badness = measured.faults.get(kind, np.zeros(len(pairs.abmn)))
+    faults = measured.faults | {"two-jobs": 1.0 * ~is_quadrupole(pairs.abmn)}
+    badness = faults.get(kind, np.zeros(len(pairs.abmn)))
     accused, held = badness > 0, plan.holds(pairs.abmn)
     worst = np.argsort(-badness, kind="stable")[: min(_WORST, accused.sum())]
     marked = thinned(accused & held, np.isin(np.arange(len(held)), worst), _MOST_MARKED)
@@ -36,7 +37,8 @@ def evidence_view(measured: Measured, kind: str) -> Json:
     charged = still_charged(measured.log)
     sides, decays = pairs.rows[worst], None
     if kind in ("bad-decay", "ip-reciprocity"):
-        decays = decays_view(measured, sides.max(axis=1) if kind == "bad-decay" else sides.ravel())
+        rows = sides.max(axis=1) if kind == "bad-decay" else sides[:1].ravel()
+        decays = decays_view(measured, rows[:MOST_MARKED_DECAYS])
     return plan.shape() | {
         "count": int(accused.sum()),
         "worst": [_pair(measured, row, charged) for row in rank],
@@ -68,7 +70,6 @@ def _pair(measured: Measured, row: int, charged: Ints) -> Json:
     expected_ohm, sigma_ohm = figures(np.array([values[row] for values in measured.expected]))
     return {
         "name": names(pairs.abmn[[row]])[0],
-        "two_jobs": not is_quadrupole(pairs.abmn[[row]])[0],
         "sides": [side(0), side(1)],
         "expected_ohm": expected_ohm,
         "sigma_ohm": sigma_ohm,
@@ -103,7 +104,5 @@ def _compared(abmn: Ints, ohm: Floats, before_ohm: Floats) -> Json:
         "median_size_pct": median_size(change_pct[shared]),
         "name": names(abmn[rows]),
         "order": (rows + 1).tolist(),
-        "ohm": figures(ohm[rows]),
-        "before_ohm": figures(before_ohm[rows]),
         "change_pct": figures(change_pct[rows]),
     }

@@ -69,10 +69,14 @@ def distance_view(measured: Measured) -> Json:
             "sigma_ohm_m": figures(poles.sigma_ohm_m[rows]),
         }
 
-    poles = pole_pole_between(_field(measured), measured.stakes, _MOST_POLE_POLES)
+    every = pole_pole_between(_field(measured), measured.stakes, _MOST_POLE_POLES)
+    poles = every.up_to(every.reach_m())
+    if not len(poles.ohm_m):
+        raise ValueError("the readings do not yet fix r R₀ at any distance")
     usual = zip(("distance_m", "ohm_m", "sigma_ohm_m"), poles.by_distance(), strict=True)
     return plan.shape() | {
         "field": drawn(poles),
+        "cut_short": len(poles.ohm_m) < len(every.ohm_m),
         "usual": {key: figures(values) for key, values in usual},
         "measured": drawn(measured_pole_pole(measured)),
         "has_remote": _has_remote(measured),

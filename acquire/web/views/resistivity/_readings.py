@@ -11,6 +11,7 @@ from qc._arrays import Flags, Ints
 from qc.resistivity._survey import Measured
 
 _MOST_DECAYS = 80
+MOST_MARKED_DECAYS = 4  # more would hide each other
 
 
 def with_reciprocals(measured: Measured) -> Flags:
@@ -67,7 +68,7 @@ def ip_view(measured: Measured) -> Json:
         "sound": (~flagged[rows]).tolist(),
     }
     worst = np.argsort(-measured.faults["bad-decay"], kind="stable")[: grows.sum()]
-    decays = decays_view(measured, pairs.rows[worst[: _MOST_DECAYS // 4]].max(axis=1))
+    decays = decays_view(measured, pairs.rows[worst[:MOST_MARKED_DECAYS]].max(axis=1))
     return plan.shape() | {"section": section, "decays": decays, "growing": int(grows.sum())}
 
 
