@@ -34,7 +34,6 @@ _log = logging.getLogger(__name__)
 
 def drawn(plot: Plot) -> Picture | str:
     from matplotlib import style
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
     try:
@@ -43,7 +42,7 @@ def drawn(plot: Plot) -> Picture | str:
             plot.draw(axes := figure.add_subplot())
             if axes.get_legend_handles_labels()[0]:
                 figure.legend(loc="outside upper center", ncols=5)
-            FigureCanvasAgg(figure).print_png(png := io.BytesIO(), metadata={"Software": None})
+            figure.savefig(png := io.BytesIO(), format="png", metadata={"Software": None})
     except Exception as error:  # one strange plot must not cost the crew its log
         _log.debug("A plot failed", exc_info=True)
         return f"This plot could not be drawn ({error or type(error).__name__}): {plot.caption}"

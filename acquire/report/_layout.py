@@ -50,7 +50,8 @@ def _survey(stations: dict[str, Floats], faults: dict[str, Floats]) -> Iterator[
 
 
 def _counted(kind: str, places: Floats) -> str:
-    apart = f" (about {round(spacing(places), 2):g} m apart)" if len(places) > 2 else ""
+    is_even = kind != "shot point" and len(places) > 2
+    apart = f" (about {round(spacing(places), 2):g} m apart)" if is_even else ""
     return counted(len(places), kind) + apart
 
 

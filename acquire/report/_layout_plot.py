@@ -19,8 +19,9 @@ _FAULTS = {"watch": ("^", 130), "redo": ("s", 110)}
 
 def marks(places: dict[str, Floats], is_line: bool, axes: Axes) -> None:
     """By kind of station or severity. On a line the columns are distance and height."""
-    from matplotlib.transforms import offset_copy
+    from matplotlib.transforms import ScaledTranslation
 
+    lift = ScaledTranslation(0, 0.13, axes.figure.dpi_scale_trans)
     for kind, (x, y) in ((kind, each.T) for kind, each in places.items()):
         if kind in _STATIONS:
             marker, colour = _STATIONS[kind]
@@ -28,7 +29,7 @@ def marks(places: dict[str, Floats], is_line: bool, axes: Axes) -> None:
             dots = axes.scatter(x, y, area, colour, marker=marker, lw=0)
             dots.set_label(f"{kind}s".capitalize())
             if is_line and kind == "shot point":  # lifted, or it would hide its geophone
-                dots.set_offset_transform(offset_copy(axes.transData, axes.figure, y=0.13))
+                dots.set_offset_transform(axes.transData + lift)
         else:
             marker, area = _FAULTS[kind]
             label = kind.capitalize()

@@ -188,7 +188,7 @@ def _spread(body: Json) -> str:
 
 def _flat(settings: Json, within: str = "") -> dict[str, str]:
     """By their keys in the survey file."""
-    flat = {}
+    flat: dict[str, str] = {}
     for key, value in settings.items():
         if isinstance(value, dict) and not within:
             flat |= _flat(value, f"{key}.")

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from functools import cache
 from html import escape
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from reportlab import platypus
@@ -61,7 +62,13 @@ def as_pdf(document: Document) -> bytes:
 
     frame = platypus.Frame(_MARGIN, _MARGIN, _WIDTH, A4[1] - 2 * _MARGIN, 0, 0, 0, 0)
     pages = [platypus.PageTemplate(frames=[frame], onPage=footer)]
-    about = {"title": title, "author": "", "subject": "", "creator": "Spreadwatch", "lang": "en"}
+    about: dict[str, Any] = {
+        "title": title,
+        "author": "",
+        "subject": "",
+        "creator": "Spreadwatch",
+        "lang": "en",
+    }
     file = io.BytesIO()
     platypus.BaseDocTemplate(
         file, pagesize=A4, pageTemplates=pages, initialFontName=_FONT, **about

@@ -65,10 +65,10 @@ def _colour(axes: Axes, dots: Dots, places: Floats, rows: Flags) -> None:
     low, high = np.quantile(dots.ohm_m[good if good.any() else dots.drawable], (0.01, 0.99))
     shown, area = rows & good, 1.5 * dot_area(int(rows.sum()))
     scale = LogNorm(low / 1.05, high * 1.05)
-    squares = axes.scatter(
-        *places[shown].T, s=area, c=dots.ohm_m[shown], norm=scale, marker="s", lw=0
-    )
-    axes.scatter(*places[rows & ~good].T, s=0.5 * area, c=_RED, marker="x", lw=0.7)
+    x, y, crossed = places[:, 0], places[:, 1], rows & ~good
+    squares = axes.scatter(x[shown], y[shown], area, dots.ohm_m[shown], marker="s", lw=0)
+    squares.set_norm(scale)
+    axes.scatter(x[crossed], y[crossed], 0.5 * area, _RED, marker="x", lw=0.7)
     colour_bar(axes, squares, "Apparent resistivity (Ω m)", log=True)
 
 

@@ -95,7 +95,7 @@ def line_weathering(along_m: Floats, delay_s: Floats, axes: Axes) -> None:
 
 def area_weathering(places: Floats, delay_s: Floats, axes: Axes) -> None:
     delay_ms, most_ms = 1e3 * delay_s, _reach_ms(delay_s)
-    dots = axes.scatter(*places.T, s=dot_area(len(places)), c=delay_ms, cmap="RdBu_r")
+    dots = axes.scatter(places[:, 0], places[:, 1], dot_area(len(places)), delay_ms, cmap="RdBu_r")
     dots.set(clim=(-most_ms, most_ms), edgecolor=PLAIN, linewidth=0.3)
     colour_bar(axes, dots, _WEATHERING)
     as_a_map(axes)
