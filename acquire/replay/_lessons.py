@@ -68,9 +68,9 @@ def _spreads(fault: str, truth: Truth) -> Iterator[_File]:
     site = Site(_STAKES, seed=1)
     plan = planned(array_readings("dipole-dipole", _CABLE, levels=6), reciprocals=1)
     rolled = plan + len(_STAKES) - _CABLE
-    batches = (plan, [], _FINE), (rolled, [fault], truth), (rolled, [], _MENDED)
+    batches = (plan, "", _FINE), (rolled, fault, truth), (rolled, "", _MENDED)
     for number, (abmn, faults, known) in enumerate(batches, 1):
-        site.faults = Faults.parse(faults)
+        site.faults = Faults.parse(faults.split())
         ohm = np.array([site.respond(tuple(row)).resistance_ohm for row in abmn.tolist()])
         text = format_udf(_STAKES, abmn, ohm, np.full_like(ohm, np.nan))
         yield f"batch-{number}.ohm", text.encode(), known

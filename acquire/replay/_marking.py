@@ -30,16 +30,17 @@ def marked(question: Question, state: State, truth: Truth | None, said: str, aut
     """Full marks for the cause; half for stopping the crew, but for another reason."""
     choices, findings = CAUSES[question.about], _concerning(question, state)
     fair = checks_answers(question, state)
-    explanation = []
-    if truth:
-        explanation.append(truth.words)
-        if truth.cause != SOUND and truth.cause not in fair:
+    explanation = [truth.words] if truth else []
+    # Nobody loses points for missing what there is nothing yet to show.
+    if not fair and (truth is None or truth.cause not in (SOUND, said)):
+        explanation.append("The checks cannot tell yet, so this one is not scored.")
+        return Mark(author, choices[said].label, None, None, explanation, [])
+    if truth and truth.cause == SOUND:
+        fair = [SOUND]
+    elif truth:
+        if truth.cause not in fair:
             explanation.append("The checks did not name it.")
-        others = [cause for cause in fair if cause != SOUND] if truth.cause != SOUND else []
-        fair = [truth.cause, *others]
-    if not fair:
-        why = "The checks cannot tell yet, so this one is not scored."
-        return Mark(author, choices[said].label, None, None, [why], [])
+        fair = [truth.cause, *(cause for cause in fair if cause != SOUND)]
     right = said if said in fair else fair[0]
     points = FULL_MARKS if said == right else int(SOUND not in (said, right))
     explanation.append(choices[right].sign)

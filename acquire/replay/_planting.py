@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from acquire.replay._questions import Question, questions
 from acquire.replay._recording import Recording, Spoiler, Truth
 from drivers.formats._geometry import Geometry
 from drivers.formats._recognise import Content
-from qc._arrays import Ints, distances
+from qc._arrays import Floats, Ints, distances
 from qc.seismic._layout import spacing
 
 _SHARE = 1 / 3
@@ -35,12 +36,13 @@ def planted(recording: Recording, seed: int) -> Recording:
     asked = questions(recording)
     shots = [q for q in asked if q.about == "seismic"]
     for question in planter.some(shots[min(_WITNESSES, len(shots) - 1) :]):
-        planter.in_shots(question)
+        if question.seq not in planter.truths:
+            planter.in_shots(question)
     for question in planter.some([*{q.file: q for q in asked if q.about != "seismic"}.values()]):
         planter.in_readings(question)
     if not planter.truths:
         raise UsageError("This session has too few shots or readings to plant a fault in.")
-    note = f"Faults are planted in this replay, from seed {seed}. The recording has none of them."
+    note = f"With planted faults, from seed {seed}."
     return Recording(planter.events, recording.read, note, planter.truths, (*planter.spoilers,))
 
 
@@ -79,14 +81,16 @@ class _Planter:
         if electrode is None:
             return
         seed = self._draw(0, 1 << 30)
-        truth = Truth("electrode", "Planted: one electrode is loose, and its readings scatter.")
+        truth = Truth("electrode", f"Planted: electrode {electrode} is loose.")
         if entry is None:
             self._loosen(rows, electrode, seed)
         elif self._turn % 2:
             self._spoil(entry, partial(_tampering.loosened, electrode=electrode, seed=seed))
         else:
             self._spoil(entry, partial(_tampering.swapped, electrode=electrode))
-            truth = Truth("swapped", "Planted: two neighbouring take-outs are swapped.")
+            truth = Truth(
+                "swapped", f"Planted: take-outs {electrode} and {electrode + 1} are swapped."
+            )
         self.truths[question.seq] = truth
 
     def _trigger(self, entry: Entry) -> Truth | None:
@@ -100,7 +104,7 @@ class _Planter:
             self._spoil_last(entry, partial(_tampering.triggered_early, early_s=early_s))
         else:
             return None
-        return Truth("trigger", f"Planted: {whose} fired {early_ms} ms early.")
+        return Truth("trigger", f"Planted: {whose} fires {early_ms} ms sooner than it did.")
 
     def _position(self, entry: Entry) -> Truth | None:
         """Only among the geophones: off the end, a move is much like a trigger error."""
@@ -122,22 +126,29 @@ class _Planter:
         else:
             return None
         metres = f"{np.linalg.norm(by_m):.1f} m"
-        return Truth("position", f"Planted: the shot is logged {metres} from where it was struck.")
+        return Truth("position", f"Planted: the logged position is moved by {metres}.")
 
     def _reversed(self, entry: Entry) -> Truth:
-        words = f"Planted: channel {self._scale(entry, -1.0)} is reversed, in this shot only."
+        """It stays so for the next shot, as the checks do not trust one trace."""
+        channel = self._clear_channel(entry)
+        words = f"Planted: channel {channel} is reversed."
+        later = (e for seq, e in self._entries.items() if seq > entry.event.seq and e.headings)
+        for each in (entry, *islice(later, 1)):
+            if each.headings[-1].channels >= channel:
+                self._spoil_last(each, partial(_tampering.scaled, channel=channel, factor=-1.0))
+                self.truths[each.event.seq] = Truth("reversed", words)
         return Truth("reversed", f"{words} A reversal is reported once two shots show it.")
 
     def _dead(self, entry: Entry) -> Truth:
-        return Truth("channel", f"Planted: channel {self._scale(entry, 0.0)} is dead.")
+        channel = self._clear_channel(entry)
+        self._spoil_last(entry, partial(_tampering.scaled, channel=channel, factor=0.0))
+        return Truth("channel", f"Planted: channel {channel} is dead.")
 
-    def _scale(self, entry: Entry, factor: float) -> int:
-        """A live channel, near enough for a clear break, but clear of the hammer."""
+    def _clear_channel(self, entry: Entry) -> int:
+        """A live one, near enough for a clear break, but clear of the hammer."""
         samples = entry.headings[0].load().samples
         loudest = np.argsort(-np.nan_to_num(samples.std(axis=1)), kind="stable")
-        channel = 1 + int(loudest[self._draw(len(loudest) // 5, len(loudest) // 2)])
-        self._spoil_last(entry, partial(_tampering.scaled, channel=channel, factor=factor))
-        return channel
+        return 1 + int(loudest[self._draw(len(loudest) // 5, len(loudest) // 2)])
 
     def _well_used(self, abmn: Ints) -> int | None:
         """An electrode that has, like both its neighbours, a fair share of the readings."""
@@ -162,7 +173,7 @@ class _Planter:
 
     def _spoil(self, entry: Entry, change: Callable[[Any], Content]) -> None:
         """In every version of a file that grew."""
-        kind = type(entry.meter or entry.table or [])
+        kind: type = type(entry.meter or entry.table or [])  # a part of it may read as another
 
         def spoiler(event: Event, content: Content) -> Content:
             is_it = event.body.get("stored") == entry.event.body["stored"]
@@ -178,7 +189,7 @@ class _Planter:
         return int(self._random.integers(least, below))
 
 
-def _in_geometry(file: str, by_m: Any, _: Event, content: Content) -> Content:
+def _in_geometry(file: str, by_m: Floats, _: Event, content: Content) -> Content:
     return (
         _tampering.listed_astray(content, file, by_m) if isinstance(content, Geometry) else content
     )

@@ -109,6 +109,8 @@ class Player(Board):
 
     async def _wind_to(self, position: int) -> None:
         state = await asyncio.to_thread(self._winder.state_after, self._timeline.known(position))
+        if self._known.loading:  # the first analysis is slow, and no part of the day
+            self._since_s = time.monotonic()
         if position <= self._reach():  # the training may have been started again meanwhile
             self._position, self._known = position, state
             self._announce()

@@ -91,10 +91,10 @@ def _raw_readings(measured: resistivity.Measured | None) -> resistivity.Assessme
     """No reading is marked. Residuals and reciprocal errors stay: they are the evidence."""
     if measured is None:
         return resistivity.Assessment()
-    kept = {field.name: getattr(measured, field.name) for field in fields(measured)}
-    blank = {
-        "sound": measured.wanted,
-        "surprise": np.zeros_like(measured.surprise),
-        "faults": {kind: np.zeros_like(rows) for kind, rows in measured.faults.items()},
-    }
-    return resistivity.Assessment(measured=_Unchecked(**kept | blank))
+    raw = replace(
+        _Unchecked(*(getattr(measured, field.name) for field in fields(measured))),
+        sound=measured.wanted,
+        surprise=np.zeros_like(measured.surprise),
+        faults={kind: np.zeros_like(rows) for kind, rows in measured.faults.items()},
+    )
+    return resistivity.Assessment(measured=raw)
