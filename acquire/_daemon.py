@@ -20,6 +20,7 @@ from acquire._scribe import RETRY_S, Scribe, not_saving
 from acquire._survey_file import Settings, read_survey_file
 from acquire.control._instruments import Instruments
 from acquire.pipeline._day import Day
+from acquire.pipeline._state import State
 from drivers._folder import Delivered, Folder, Reachable, Removed, watch
 from qc._findings import Finding, Severity
 from qc.seismic import pick_first_breaks
@@ -49,6 +50,8 @@ class Daemon(Board):
         self._survey_file = survey_file.absolute() if survey_file else None
         self._folder = folder.absolute() if folder else None
         self._geometry = geometry.absolute() if geometry else None
+        if settings is not None:  # a meter must keep off unused electrodes from the first moment
+            self.show(State(loading=True, limits=settings.resistivity.limits()))
         self._newest = self.state
         self._worker = ThreadPoolExecutor(1, "analysis")
 

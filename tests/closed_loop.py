@@ -8,6 +8,7 @@ from unittest.mock import patch
 from acquire._daemon import Daemon
 from acquire._journal import NoJournal
 from acquire._rig_settings import Rig
+from acquire._survey_file import Settings
 from acquire.control import _instruments
 from acquire.control._control import Control
 from acquire.control._meter import MeterControl
@@ -91,12 +92,12 @@ class Operator:
 
 
 @asynccontextmanager
-async def operating(meter, store=None, remotes=(), **sequence):
+async def operating(meter, store=None, remotes=(), unused=(), spacing_m=2.0, **sequence):
     count = len(meter.site.positions)
     rig = Rig.model_validate(
         {
             "meter": {"driver": "ohmpi"},
-            "electrodes": {"count": count, "remotes": remotes},
+            "electrodes": {"count": count, "remotes": remotes, "spacing_m": spacing_m},
             "sequence": sequence,
         }
     )
@@ -105,7 +106,8 @@ async def operating(meter, store=None, remotes=(), **sequence):
         patch.object(Control, "pause_s", 0.02),
         patch("acquire._daemon._warm_up"),
     ):
-        daemon = Daemon(store or NoJournal(), rig=rig)
+        settings = Settings.model_validate({"resistivity": {"unused_electrodes": unused}})
+        daemon = Daemon(store or NoJournal(), settings=settings, rig=rig)
         task = asyncio.create_task(daemon.run())
         try:
             yield Operator(daemon)

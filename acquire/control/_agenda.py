@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -60,44 +61,44 @@ Step = Contact | Measure | Ask | Retest | Conclude
 class Agenda:
     def __init__(self, spread: Spread) -> None:
         self._spread = spread
-        self._contacts: tuple[int, dict[int, str]] = 0, {}
+        self._contacts: tuple[object, dict[int, str]] = None, {}
 
     def next(self, assessment: Assessment, seq: int, limits: Limits) -> Step:
         """`assessment` is the latest that there is, of the events up to `seq`."""
-        spread = self._spread
-        if test := self._next_test():
+        spread, off = self._spread, set(limits.unused_electrodes)
+        if test := self._next_test(off):
             return test
         if faults := self._unanswered(self._contact_faults(limits)):
             return _ask(faults)
         faults = self._unanswered(_blamed(assessment)) if seq >= spread.tested_seq else {}
-        for step, abmn in spread.waiting.items():
-            if faults.keys().isdisjoint(abmn):  # the others would only be spoilt
-                return Measure(abmn, step)
-        affordable = spread.extra < spread.budget
-        if affordable and (void := [q for q in spread.void if faults.keys().isdisjoint(q)]):
-            return Measure(void[0])
+        avoided = off | faults.keys()  # a reading with a faulty electrode would only be spoilt
+        planned = (Measure(abmn, step) for step, abmn in spread.waiting.items())
+        void = map(Measure, spread.void)
+        for due in chain(planned, void) if spread.switched else chain(void, planned):
+            if avoided.isdisjoint(due.abmn):
+                return due
         if faults and seq >= spread.seq:
             return _ask(faults) if spread.tested_seq == spread.seq else Retest(tuple(faults))
-        if affordable and seq >= spread.tested_seq:
+        if spread.extra < spread.budget and seq >= spread.tested_seq:
             worth = [
                 repeat
                 for repeat in self._doubts(assessment)
-                if self._can_repeat(repeat.abmn, seq) and faults.keys().isdisjoint(repeat.abmn)
+                if self._can_repeat(repeat.abmn, seq) and avoided.isdisjoint(repeat.abmn)
             ]
             if worth:
                 return min(worth, key=lambda repeat: spread.tries[repeat.abmn])
         return Conclude(seq >= spread.seq)
 
-    def _next_test(self) -> Contact | None:
+    def _next_test(self, off: set[int]) -> Contact | None:
         """Round a ring, so that the end electrodes have two partners like the rest."""
-        spread, ring = self._spread, self._spread.in_use()
+        spread, ring = self._spread, [e for e in self._spread.in_use() if e not in off]
         if len(ring) < 2 or not spread.switched:
             return None
-        if spread.untested:
-            electrode = min(spread.untested)
+        if untested := spread.untested - off:
+            electrode = min(untested)
             return Contact(electrode, ring[(ring.index(electrode) + 1) % len(ring)])
         remote = next((r for r in spread.remotes if r not in spread.remote_failed), None)
-        if remote is None:
+        if remote is None or REMOTE in spread.skipped:
             return None
         latest = {test.electrode: test.ohm for test in spread.contacts}
         return Contact(min(ring, key=lambda e: latest.get(e, np.inf)), remote=remote)
@@ -105,13 +106,13 @@ class Agenda:
     def _contact_faults(self, limits: Limits) -> dict[int, str]:
         """Judged here and at once, since the analysis may be busy with something else."""
         spread = self._spread
-        if self._contacts[0] != spread.tested_seq:
+        if self._contacts[0] != (spread.tested_seq, limits):
             runs = [Run(spread.name, Readings.of([], []), tuple(spread.contacts))]
             found = judge_contacts(runs, Log.of(runs), limits.unused_electrodes, limits).findings
             faults = _blamed(Assessment(found))
             for take_out in (r for r, failed in spread.remote_failed.items() if failed):
                 faults[REMOTE] = f"The remote on take-out {take_out} has no contact."
-            self._contacts = spread.tested_seq, faults
+            self._contacts = (spread.tested_seq, limits), faults
         return self._contacts[1]
 
     def _unanswered(self, faults: dict[int, str]) -> dict[int, str]:
@@ -135,6 +136,7 @@ class Agenda:
             all(e == REMOTE or e in spread.positions for e in abmn)
             and spread.skipped.isdisjoint(abmn)
             and (abmn.count(REMOTE) <= len(spread.remotes) or not spread.switched)
+            and abmn not in spread.passed
             and spread.tries[abmn] < _MOST_TRIES
             and max(spread.made_seq.get(way, 0) for way in (abmn, (m, n, a, b))) <= seq
         )

@@ -38,7 +38,7 @@ class Control(ABC):
     def _status(self) -> Json: ...
 
     @abstractmethod
-    def _lost(self) -> None: ...
+    def _lost(self, failure: InstrumentError | None) -> None: ...
 
     async def run(self) -> None:
         try:
@@ -55,18 +55,19 @@ class Control(ABC):
             self._board.trouble(self.role, None)
 
     async def _one_connection(self) -> None:
+        failure = None
         try:
             self._identity, self._problem = await self._instrument.connect(), ""
             self._show()
             await self._work()
         except InstrumentError as error:
-            self._problem = str(error)
+            self._problem, failure = str(error), error
         except Exception as error:  # a driver's own fault must not end the day
             _log.debug("The %s failed", self.role, exc_info=True)
             self._problem = f"Its driver met a fault of its own ({error!r})."
         finally:
             self._identity = ""
-            self._lost()
+            self._lost(failure)
             await _to_the_end(asyncio.create_task(self._instrument.close()))
 
     async def _rest(self) -> None:

@@ -13,7 +13,7 @@ from acquire._errors import RefusedError
 from acquire._journal import Json
 from acquire._scribe import Scribe
 from acquire.control._control import Control
-from drivers.instruments._interfaces import Fix, Receiver
+from drivers.instruments._interfaces import Fix, InstrumentError, Receiver
 from qc._findings import Severity
 
 StationKind = Literal["receiver", "electrode", "shot"]
@@ -41,7 +41,7 @@ class GnssControl(Control):
         marks = [event.body for event in await self._scribe.events() if event.kind == "station"]
         self._marked = marks[-1] if marks else None
 
-    def _lost(self) -> None:
+    def _lost(self, failure: InstrumentError | None) -> None:
         self._fix = None
 
     async def _work(self) -> None:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from acquire._errors import RefusedError
 from acquire._journal import Json
 from acquire._rig_settings import Rig
-from acquire.pipeline._spreads import Spread
+from acquire.pipeline._spreads import Spread, Spreads
 from drivers.instruments._interfaces import Quadrupole
 from qc.resistivity._plans import planned
 from qc.resistivity._readings import REMOTE
@@ -19,20 +21,31 @@ def roll_of(rig: Rig) -> int:
     return rig.sequence.roll or rig.electrodes.count // 2
 
 
-def new_spread(rig: Rig, before: Spread | None, rolled: int, switched: bool) -> Json:
+def _places(rig: Rig, first: int) -> list[tuple[float, float, float]]:
+    """Of every electrode from number 1 to the end of a cable that begins at `first`."""
+    line = rig.electrodes
+    return [(line.first_m + n * line.spacing_m, 0.0, 0.0) for n in range(first - 1 + line.count)]
+
+
+def fits(rig: Rig, spread: Spread, switched: bool) -> bool:
+    """Whether the cable and the meter are still those that the spread was planned for."""
+    return (
+        switched == spread.switched
+        and list(spread.positions.values()) == _places(rig, spread.first)[spread.first - 1 :]
+        and spread.remotes in ([], list(rig.electrodes.remotes))
+    )
+
+
+def new_spread(rig: Rig, earlier: Spreads, rolled: int, switched: bool) -> Json:
     """The body of its event. It holds the whole plan, so that a restart needs nothing else."""
-    line, sequence = rig.electrodes, rig.sequence
+    line, sequence, before = rig.electrodes, rig.sequence, earlier.latest
     first = (before.first if before else 1) + rolled
     abmn = sequence.readings(line.count)
-    abmn = planned(abmn, reciprocals=sequence.reciprocals_pct / 100, rolled=rolled)
-    plan = [[e and e + first - 1 for e in row] for row in abmn.tolist()]
-    if before and rolled:  # what the last spread left undone, where this one still reaches it
-        undone = [*before.waiting.values(), *before.void]
-        plan += [list(row) for row in undone if min(filter(None, row)) >= first]
-    places = [
-        (line.first_m + (e - 1) * line.spacing_m, 0.0, 0.0) for e in range(1, first + line.count)
-    ]
-    if before and any(places[e - 1] != p for e, p in before.positions.items() if e <= len(places)):
+    abmn = np.where(abmn == REMOTE, REMOTE, abmn + first - 1)
+    made = np.array(earlier.made_before(first), int).reshape(-1, 4)
+    plan = planned(abmn, reciprocals=sequence.reciprocals_pct / 100, made=made).tolist()
+    places = _places(rig, first)
+    if any(places[e - 1] != p for e, p in earlier.measured_at().items() if e <= len(places)):
         raise RefusedError(
             "The survey file now puts the electrodes elsewhere. A new line needs a new session; "
             "to correct this one's positions, use a geometry file."

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import asyncio
+import logging
 import math
 import secrets
 import time
 from collections import deque
 from collections.abc import Coroutine
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from statistics import fmean
 from typing import Literal, TypeVar
 
@@ -19,14 +20,20 @@ from acquire._rig_settings import Mistake, Rig
 from acquire._scribe import Scribe
 from acquire.control._agenda import Agenda, Ask, Conclude, Contact, Measure, Retest
 from acquire.control._control import Control, ended
-from acquire.control._layout import new_spread, roll_of, take_outs, where_to_put
+from acquire.control._layout import fits, new_spread, roll_of, take_outs, where_to_put
+from acquire.pipeline._corrections import Corrections
 from acquire.pipeline._spreads import Spread, Spreads, stored_reading
-from drivers.instruments._interfaces import InstrumentError, Meter
+from drivers.instruments._interfaces import InstrumentError, Meter, StillOnError
 from qc._findings import counted
+from qc.resistivity._limits import Limits
 
-Action = Literal["start", "roll", "resume", "placed", "mended", "skip", "accept", "pause", "stop"]
+_Answer = Literal["placed", "pass", "again", "mended", "skip", "accept"]
+Action = Literal["start", "roll", "resume", "pause", "stop", _Answer]
+_MAY_BE_ON = "Current may be on. Switch the meter off before touching a stake."
+_DRIVE = ("current_ma", "voltage_limit_v", "stacks", "pulse_s", "frequency_hz")
 _T = TypeVar("_T")
 _GLANCE_S = 0.02
+_log = logging.getLogger(__name__)
 
 
 class _HaltedError(Exception):
@@ -43,13 +50,21 @@ class MeterControl(Control):
         self._agenda: Agenda | None = None
         self._halted = asyncio.Event()  # clear only between a person's command and the next hold
         self._halted.set()
-        self._busy = False
+        self._busy = False  # current may be on, until the meter itself has said otherwise
+        self._off: tuple[int, ...] = ()  # switched off on the page before this start
         self._asked: Ask | Measure | None = None
         self._placed: Measure | None = None
         self._doing = ""
         self._turn = secrets.token_hex(4)
         self._commands = asyncio.Lock()
         self._took_s: deque[float] = deque(maxlen=30)
+
+    async def run(self) -> None:
+        try:
+            await super().run()
+        finally:
+            if self._busy and self._problem:
+                _log.warning(_MAY_BE_ON)
 
     async def command(self, action: Action, turn: str, author: str) -> None:
         """All but a halt name the `turn` that they answer, so a late or double tap does nothing."""
@@ -66,17 +81,19 @@ class MeterControl(Control):
             if action in ("start", "roll"):
                 await self._begin(roll_of(self._rig) if action == "roll" else 0, author)
             else:
-                about = {"electrodes": asked.electrodes} if isinstance(asked, Ask) else {}
+                about: Json = {"electrodes": asked.electrodes} if isinstance(asked, Ask) else {}
+                if isinstance(asked, Measure) and action == "pass":
+                    about = {"abmn": asked.abmn, "step": asked.step}
                 await self._note("meter", {"action": action, "author": author} | about)
             if turn == self._turn:  # nothing has halted it meanwhile
-                self._placed = asked if isinstance(asked, Measure) else None
+                self._placed = asked if isinstance(asked, Measure) and action == "placed" else None
                 self._asked, self._turn, self._doing = None, secrets.token_hex(4), "Starting."
                 self._halted.clear()
                 self._wake.set()
             return self._show()
 
     async def _begin(self, rolled: int, author: str) -> None:
-        settings = self._rig, self._spreads.latest, rolled, self._meter.switched
+        settings = self._rig, self._spreads, rolled, self._meter.switched
         try:
             body = await asyncio.to_thread(new_spread, *settings)
         except Mistake as error:
@@ -85,7 +102,8 @@ class MeterControl(Control):
         self._take_up_spread()
 
     def _about_meter(self) -> Json:
-        return {"identity": self._identity} | (asdict(m.drive()) if (m := self._rig.meter) else {})
+        chosen = self._rig.meter.model_dump(mode="json") if self._rig.meter else {}
+        return {"identity": self._identity} | {k: v for k, v in chosen.items() if k in _DRIVE}
 
     async def _note(self, kind: str, body: Json) -> None:
         self._spreads.apply(await self._scribe.add(kind, body))
@@ -94,8 +112,11 @@ class MeterControl(Control):
         self._spreads.apply(await self._scribe.keep(kind, body, on_failure=self._halt))
 
     async def _recover(self) -> None:
-        for event in await self._scribe.events():
+        events = await self._scribe.events()
+        for event in events:
             self._spreads.apply(event)
+        self._off = Corrections.of([e for e in events if e.kind == "correction"]).electrodes_off
+        self._busy = (spread := self._spreads.latest) is not None and not spread.ending
         self._take_up_spread()
 
     def _take_up_spread(self) -> None:
@@ -106,14 +127,15 @@ class MeterControl(Control):
         self._halted.set()
         self._show()
 
-    def _lost(self) -> None:
+    def _lost(self, failure: InstrumentError | None) -> None:
+        self._busy |= isinstance(failure, StillOnError)
         self._halt()
 
     async def _work(self) -> None:
+        self._busy = False  # connecting has turned it off
         line, there = self._rig.electrodes, self._meter.take_outs
         if self._meter.switched and there and (wanted := max(line.count, *line.remotes, 0)) > there:
             raise InstrumentError(f"It has {there} take-outs, and the survey file uses {wanted}.")
-        self._busy = False
         self._show()
         while True:
             spread = self._spreads.latest
@@ -131,7 +153,7 @@ class MeterControl(Control):
 
     async def _step(self, spread: Spread, agenda: Agenda) -> None:
         state = self._board.state
-        match step := self._placed or agenda.next(state.resistivity, state.seq, state.limits):
+        match step := self._placed or agenda.next(state.resistivity, state.seq, self._limits()):
             case Contact():
                 self._say("Testing contacts.")
                 await self._test(spread, step)
@@ -149,6 +171,11 @@ class MeterControl(Control):
             case Conclude():
                 self._say("Checking the last readings.")
                 await asyncio.sleep(_GLANCE_S)
+
+    def _limits(self) -> Limits:
+        state = self._board.state
+        off = state.limits.unused_electrodes + (self._off if state.loading else ())
+        return replace(state.limits, unused_electrodes=off)
 
     async def _test(self, spread: Spread, step: Contact) -> None:
         ends = step.electrode - spread.first + 1, step.remote or step.other - spread.first + 1
@@ -185,28 +212,35 @@ class MeterControl(Control):
             return ["pause", "stop"]
         if self._busy or not self._identity:
             return []
-        if spread is None:
+        if spread is None or not fits(self._rig, spread, self._meter.switched):
             return ["start"]
         if spread.ending:
-            return ["roll", "resume", "start"]
+            finished = spread.ending == "finish"
+            return ["roll", "resume", "start"] if finished else ["resume", "roll", "start"]
         if isinstance(self._asked, Ask):
             return ["mended", "skip", "accept", "stop"]
-        return ["placed" if self._asked else "resume", "stop"]
+        if self._asked is None:
+            return ["resume", "stop"]
+        again: list[Action] = ["again"] if spread.can_take_back else []
+        return ["placed", "pass", *again, "stop"]
 
     def _phase(self) -> tuple[str, str]:
         spread = self._spreads.latest
         if not self._halted.is_set():
             return "live", self._doing
         if self._problem and self._busy:
-            return "unknown", "It was lost while measuring. Switch it off before touching a stake."
+            return "unknown", _MAY_BE_ON
         if self._busy:
             return "live", "Turning the current off."
         if not self._identity:
             return "away", "Looking for the meter."
         if spread is None:
             return "ready", f"Ready, with {counted(self._rig.electrodes.count, 'electrode')}."
+        if not fits(self._rig, spread, self._meter.switched):
+            return "ready", f"Spread {spread.number} was laid out for another survey file."
         if isinstance(self._asked, Measure):
-            return "asking", where_to_put(spread, self._asked.abmn)
+            failed = "No current flowed: check A and B. " * (self._asked.abmn == spread.refused)
+            return "asking", failed + where_to_put(spread, self._asked.abmn)
         if self._asked:
             return "asking", self._asked.message
         if spread.ending:
@@ -219,7 +253,7 @@ class MeterControl(Control):
         status |= {"actions": self._actions(), "turn": self._turn}
         status["electrodes"] = self._asked.electrodes if isinstance(self._asked, Ask) else ()
         if spread := self._spreads.latest:
-            left = spread.progress().unmade
+            left = spread.progress(self._limits().unused_electrodes).unmade
             each_s = fmean(self._took_s) if self._took_s else self._meter.reading_s
             status |= {"planned": spread.planned, "done": spread.planned - len(spread.waiting)}
             status |= {"repeats": spread.extra, "budget": spread.budget}

@@ -19,7 +19,7 @@ from acquire.control._control import Control, ended
 from drivers._errors import UnreadableError
 from drivers.formats import read_seg2
 from drivers.formats._seg2_writing import as_seg2
-from drivers.instruments._interfaces import Missed, Seismograph
+from drivers.instruments._interfaces import InstrumentError, Missed, Seismograph
 from qc._findings import counted
 from qc.seismic._gather import Gather
 from qc.seismic._stack import Stack
@@ -82,7 +82,7 @@ class SeismographControl(Control):
                     shot.stack.add(read_seg2(self._scribe.store.read(blow)).gather)
             await self._store(shot)
 
-    def _lost(self) -> None:
+    def _lost(self, failure: InstrumentError | None) -> None:
         self._ready = False
 
     async def _work(self) -> None:

@@ -160,7 +160,7 @@ class Day:
             geometry.name if geometry else None,
             runs=runs,
             resistivity=resistivity,
-            spread=spread.progress() if spread else None,
+            spread=spread.progress(settings.resistivity.unused_electrodes) if spread else None,
             limits=settings.resistivity.limits(),
             layouts=corrections.layouts,
         )

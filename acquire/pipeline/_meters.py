@@ -37,8 +37,8 @@ class Meters:
             settings.resistivity.limits(),
             settings.resistivity.turned | corrections.turns,
         )
-        layout = corrections.layouts.get("electrodes")
-        given = files, chosen, limits, turns, layout, corrections.swaps, under_way
+        layout, accepted = corrections.layouts.get("electrodes"), spreads.accepted()
+        given = files, chosen, limits, turns, layout, corrections.swaps, under_way, accepted
         if not files or self._input == given:
             return self._result if files else ([], Assessment())
         surveyed = chosen.geometry.electrodes if chosen and chosen.geometry else {}
@@ -55,6 +55,7 @@ class Meters:
             _while_measuring(f) if under_way and f.file == under_way else f
             for f in assessment.findings
         ]
+        findings = [_put_up_with(f) if f.electrode in accepted else f for f in findings]
         findings = by_urgency([*findings, *unfinished(inbox)])
         self._input = given
         self._result = runs, replace(assessment, findings=findings)
@@ -68,6 +69,13 @@ def _while_measuring(finding: Finding) -> Finding:
     if finding.kind in _REPEATED:
         return replace(finding, severity=Severity.INFO, action="The meter will measure again.")
     return finding
+
+
+def _put_up_with(finding: Finding) -> Finding:
+    if finding.severity is not Severity.REDO:
+        return finding
+    action = "You chose to measure it as it is. Trust its readings less."
+    return replace(finding, severity=Severity.WATCH, action=action)
 
 
 def _uncapitalised(text: str) -> str:

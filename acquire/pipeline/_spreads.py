@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass, fields, replace
 
 from acquire._journal import Event, Json
@@ -26,6 +26,7 @@ class Progress:
     positions: Mapping[int, Sequence[float]]
     as_made: tuple[Quadrupole, ...]  # in order, with the repeats
     to_make: tuple[Quadrupole, ...]
+    left_out: int  # of the plan, by the crew's choice
 
 
 def stored_reading(reading: Reading) -> Json:
@@ -56,8 +57,11 @@ class Spread:
         self.remote_failed: dict[int, bool] = {}
         self.contacts: list[ContactTest] = []
         self.skipped: set[int] = set()
+        self.passed: set[Quadrupole] = set()  # where the crew cannot put the stakes
         self.accepted: set[int] = set()  # the crew will have them measured as they are
+        self.refused: Quadrupole | None = None  # the last placing of four stakes, if it failed
         self.ending = ""
+        self._left_out = 0
         self._allowance = self.budget
         self._rows: list[Json] = []
         self._as_made: list[Quadrupole] = []
@@ -72,6 +76,10 @@ class Spread:
             self._add_contact(body)
         elif body["action"] in ("mended", "skip", "accept"):
             self._answer(body["action"], set(body["electrodes"]))
+        elif body["action"] == "pass":
+            self._pass(tuple(body["abmn"]), body["step"])
+        elif body["action"] == "again":
+            self._make_void(len(self._rows) - 1)
         elif body["action"] == "retest":
             self._doubt_contacts(set(body["electrodes"]))
         elif body["action"] in ("stop", "finish"):
@@ -81,11 +89,21 @@ class Spread:
             self.tries.clear()
             self.ending = ""
 
-    def progress(self) -> Progress:
-        made, left = tuple(self._as_made), (*self.waiting.values(), *self.void)
-        return Progress(
-            self.name, self.number, len(made), len(left), self.ending, self.positions, made, left
-        )
+    def progress(self, off: Collection[int] = ()) -> Progress:
+        """`off` are the electrodes that the crew has switched off."""
+        off, made = set(off), tuple(self._as_made)
+        left = tuple(q for q in (*self.waiting.values(), *self.void) if off.isdisjoint(q))
+        left_out = self._left_out + sum(not off.isdisjoint(q) for q in self.waiting.values())
+        counts = self.number, len(made), len(left)
+        return Progress(self.name, *counts, self.ending, self.positions, made, left, left_out)
+
+    def sound(self) -> list[Quadrupole]:
+        rows = (row for index, row in enumerate(self._rows) if index not in self._void_rows)
+        return [tuple(row["abmn"]) for row in rows if not row.get("refused")]
+
+    @property
+    def can_take_back(self) -> bool:
+        return bool(self._rows) and len(self._rows) - 1 not in self._void_rows
 
     def file(self) -> MeterFile:
         """The same object until something in it changes."""
@@ -111,6 +129,19 @@ class Spread:
         self._rows.append(body)
         self._as_made.append(abmn)
         self._file = None
+        self.refused = abmn if body.get("refused") and not self.switched else None
+        if self.refused:  # the stakes are still in, so now is the time to try again
+            self._make_void(len(self._rows) - 1)
+
+    def _make_void(self, row: int) -> None:
+        self._void_rows.add(row)
+        self.void[self._as_made[row]] = self._file = None
+
+    def _pass(self, abmn: Quadrupole, step: int | None) -> None:
+        self._left_out += step in self.waiting or abmn in self.void
+        self.waiting = {index: q for index, q in self.waiting.items() if index != step}
+        self.void.pop(abmn, None)
+        self.passed.add(abmn)
 
     def _add_contact(self, body: Json) -> None:
         self.tested_seq = self.seq
@@ -127,22 +158,22 @@ class Spread:
         if action == "accept":
             self.accepted |= electrodes
             return
-        if 0 in electrodes:
-            self.remote_failed.clear()
-        for index, row in enumerate(self._rows):
-            if electrodes.intersection(row["abmn"]):
-                self._void_rows.add(index)
-                self.void[tuple(row["abmn"])] = None
+        for row, abmn in enumerate(self._as_made):
+            if electrodes.intersection(abmn):
+                self._make_void(row)
         self._doubt_contacts(electrodes)
         if action == "skip":
             self.skipped |= electrodes
             self.untested -= electrodes
             self.contacts = [t for t in self.contacts if not electrodes & {t.electrode, t.other}]
+        dropped = {*self.waiting.values(), *self.void}
+        self._left_out += sum(not self.skipped.isdisjoint(abmn) for abmn in dropped)
         self.waiting = {i: q for i, q in self.waiting.items() if self.skipped.isdisjoint(q)}
         self.void = {q: None for q in self.void if self.skipped.isdisjoint(q)}
 
     def _doubt_contacts(self, electrodes: set[int]) -> None:
-        """Each is tested with the next, so the one before it is due as well."""
+        """Each is tested with the next, so the one before it is due as well. So are the remotes."""
+        self.remote_failed.clear()
         ring, self.tested_seq = self.in_use(), self.seq
         before = dict(zip(ring, ring[-1:] + ring[:-1], strict=True))
         self.untested |= {each for e in electrodes & set(ring) for each in (e, before[e])}
@@ -165,10 +196,23 @@ class Spreads:
         elif event.kind in ("reading", "contact", "meter") and self._all:
             self._all[-1].apply(event)
 
+    def made_before(self, first: int) -> list[Quadrupole]:
+        """The readings in hand from before the cable was rolled on to electrode `first`."""
+        return [abmn for spread in self._all if spread.first < first for abmn in spread.sound()]
+
+    def measured_at(self) -> dict[int, tuple[float, ...]]:
+        return {e: p for s in self._all if s.made_seq for e, p in s.positions.items()}
+
+    def accepted(self) -> set[int]:
+        """By the last spread that had each."""
+        answers = {e: e in spread.accepted for spread in self._all for e in spread.positions}
+        return {electrode for electrode, accepted in answers.items() if accepted}
+
     def files(self) -> list[tuple[str, MeterFile]]:
-        """An electrode that one spread skipped still counts in those that used it."""
-        used = {electrode for spread in self._all for electrode in spread.in_use()}
-        files = [(spread.name, spread.file()) for spread in self._all]
+        """An electrode that one placing of the cable skipped still counts in those that used it."""
+        standing = {spread.first: spread for spread in self._all}.values()
+        used = {electrode for spread in standing for electrode in spread.in_use()}
+        files = [(s.name, s.file()) for s in self._all if s.made_seq or s in standing]
         return [
             (name, replace(f, switched_off=f.switched_off - used) if f.switched_off & used else f)
             for name, f in files

@@ -80,22 +80,27 @@ def _on_a_shot(state: State) -> _Words:
 
 def _on_the_cable(state: State, spread: Progress) -> _Words:
     """Once a spread has ended, there is one question."""
-    word, message, action = _on_readings(state)
+    word, message, action = _on_readings(state, spread)
     if word == "redo":
         return word, message, f"Do not move the cable yet. {action}"
     if spread.unmade:
         unmade = f"Spread {spread.number} ended with {counted(spread.unmade, 'reading')} to go."
         return "redo", unmade, "Do not move the cable yet. Go on measuring."
+    if spread.left_out and not spread.made:
+        nothing = f"Spread {spread.number} has no readings: all were left out."
+        return "redo", nothing, "Do not move the cable yet. Mend it, and measure it all again."
     if word != "watch":
         outcome = "all is well" if word == "good" else "nothing could check it"
-        message = f"Spread {spread.number} is complete, and {outcome}."
+        but = f" but for {counted(spread.left_out, 'reading')} left out" * bool(spread.left_out)
+        message = f"Spread {spread.number} is complete{but}, and {outcome}."
     return word, message, "You can move the cable."
 
 
-def _on_readings(state: State) -> _Words:
+def _on_readings(state: State, spread: Progress | None = None) -> _Words:
     """A spread is judged whole, so a fault from an earlier file still stops the crew."""
     for finding in state.resistivity.findings:
-        if finding.severity is not Severity.INFO:
+        behind = spread and finding.electrode and finding.electrode not in spread.positions
+        if finding.severity is not Severity.INFO and not behind:
             return _said(finding)
     readings = counted(sum(len(run.readings) for run in state.runs), "reading")
     measured = state.resistivity.measured

@@ -21,6 +21,8 @@ _COMMANDS = {
     "mended": "Mended {}.",
     "skip": "Went on without {}.",
     "accept": "Went on with {} unmended.",
+    "pass": "Left a placing of the stakes out.",
+    "again": "Took the last reading back.",
 }
 
 

@@ -17,6 +17,10 @@ class InstrumentError(Exception):
     """The connection is of no more use. The message is a whole sentence, for the crew."""
 
 
+class StillOnError(InstrumentError):
+    """It was told to turn its current off, and has not said that it did."""
+
+
 class Instrument(Protocol):
     """One call at a time. Every call ends within a deadline, or raises `InstrumentError`."""
 

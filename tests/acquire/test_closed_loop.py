@@ -83,6 +83,61 @@ async def test_a_skipped_electrode_is_never_used_nor_complained_of():
     assert {e for abmn, _ in meter.made for e in abmn} == set(range(1, 25)) - {7}
 
 
+async def test_an_electrode_that_is_switched_off_gets_no_current():
+    meter, store = meter_on(), NoJournal()
+    off = {"kind": "electrode-off", "electrode": 9, "seen": None, "author": "Tester", "text": ""}
+    store.append("correction", off)
+    async with operating(meter, store, unused=(4,), array="wenner") as operator:
+        await operator.press("start")
+        verdict = (await operator.outcome()).verdict()
+    tests = [e.body for e in store.events() if e.kind == "contact"]
+    used = {e for abmn, _ in meter.made for e in abmn}
+    assert used == {test["electrode"] for test in tests} == set(range(1, 17)) - {4, 9}
+    assert {test["other"] for test in tests} == used
+    assert f"but for {WENNER_16 - len(planned_readings(store))} readings" in verdict["message"]
+
+
+async def test_a_spread_with_everything_left_out_is_not_called_complete():
+    async with operating(meter_on(4, open={2}), array="wenner") as operator:
+        await operator.press("start")
+        await operator.press("skip")
+        assert (await operator.outcome()).verdict()["action"].startswith("Do not move the cable")
+
+
+async def test_an_electrode_taken_as_it_is_does_not_hold_the_cable():
+    meter = meter_on(24, loose={3})
+    async with operating(meter) as operator:
+        await operator.press("start")
+        await operator.press("accept")
+        verdict = (await operator.outcome()).verdict()
+    assert (verdict["state"], verdict["action"]) == ("watch", "You can move the cable.")
+
+
+async def test_leaving_an_electrode_out_on_a_second_try_closes_its_finding():
+    async with operating(meter_on(open={7}), array="wenner") as operator:
+        await operator.press("start")
+        await operator.held()
+        await operator.press("stop")
+        assert (await operator.held())["actions"][0] == "resume"
+        for action in ("start", "skip"):
+            await operator.press(action)
+        assert (await operator.outcome()).verdict()["action"] == "You can move the cable."
+
+
+@pytest.mark.parametrize(("switched", "spacing_m"), [(False, 2.0), (True, 5.0)])
+async def test_a_spread_is_not_taken_up_with_another_meter_or_layout(switched, spacing_m):
+    meter, store = meter_on(open={7}), NoJournal()
+    async with operating(meter, store) as operator:
+        await operator.press("start")
+        await operator.held()
+    meter.switched = switched
+    async with operating(meter, store, spacing_m=spacing_m) as operator:
+        assert (await operator.held())["actions"] == ["start"]
+        await operator.press("start")
+        state = await operator.until(lambda state: state.spread and state.spread.number == 2)
+    assert state.spread.positions[2][0] == spacing_m
+
+
 async def test_a_loose_electrode_and_outliers_are_measured_again_until_the_data_are_true():
     meter = meter_on(32, loose={12}, outliers=0.02)
     async with operating(meter) as operator:
@@ -97,18 +152,28 @@ async def test_a_loose_electrode_and_outliers_are_measured_again_until_the_data_
     assert len(state.as_json()["readings"]) == len(meter.made)
 
 
-async def test_a_spent_budget_holds_the_cable_until_the_crew_grants_more():
+async def test_a_spent_budget_leaves_doubts_until_the_crew_grants_more():
+    meter = meter_on(24, outliers=0.1)
+    async with operating(meter, repeat_budget_pct=2) as operator:
+        await operator.press("start")
+        first = await operator.outcome()
+        meter.site.faults = Faults()
+        for _ in range(5):
+            await operator.press("resume")
+            state = await operator.outcome()
+    assert first.instruments["meter"]["repeats"] == first.instruments["meter"]["budget"]
+    assert first.verdict()["action"].startswith("Do not move the cable")
+    assert state.verdict()["state"] == "good"
+
+
+async def test_the_readings_of_a_mended_electrode_are_made_again_whatever_the_budget():
     meter = meter_on(24, loose={12})
-    async with operating(meter, repeat_budget_pct=10) as operator:
+    async with operating(meter, repeat_budget_pct=0) as operator:
         await operator.press("start")
         await operator.held()
         meter.site.mend(12)
         await operator.press("mended")
-        assert (await operator.outcome()).verdict()["action"].startswith("Do not move the cable")
-        for _ in range(3):
-            await operator.press("resume")
-            state = await operator.outcome()
-    assert state.verdict()["action"] == "You can move the cable."
+        assert (await operator.outcome()).verdict()["action"] == "You can move the cable."
 
 
 async def test_after_a_restart_it_waits_for_a_person_and_goes_on_from_where_it_was(tmp_path):
@@ -173,6 +238,24 @@ async def test_a_meter_lost_under_current_is_not_called_safe():
     assert state.instruments["meter"]["phase"] == "unknown"
 
 
+async def test_a_restart_does_not_forget_that_current_may_be_on(caplog):
+    meter, store = meter_on(), NoJournal()
+
+    async def pull():
+        meter.unplugged = True
+
+    meter.hook = pull
+    async with operating(meter, store) as operator:
+        await operator.press("start")
+        await operator.until(lambda state: state.findings)
+    assert "Current may be on" in caplog.text
+    async with operating(meter, store) as operator:
+        state = await operator.until(lambda state: state.findings)
+        assert state.instruments["meter"]["phase"] == "unknown"
+        meter.unplugged = False
+        assert (await operator.held())["phase"] == "paused"
+
+
 async def test_a_full_disk_stops_the_meter_and_loses_nothing(monkeypatch):
     meter, store = meter_on(), NoJournal()
     append, full = store.append, True
@@ -215,6 +298,47 @@ async def test_a_four_lead_meter_waits_for_each_tap_and_a_double_tap_measures_on
         with pytest.raises(RefusedError, match="moved on"):
             await operator.press("placed", first["turn"])
     assert meter.injections == 1
+
+
+async def test_a_placing_can_be_tried_again_taken_back_or_left_out():
+    meter = meter_on(6, open={1})
+    meter.switched = False
+    async with operating(meter, array="wenner", reciprocals_pct=0) as operator:
+        for action in ("start", "placed"):
+            await operator.press(action)
+        assert (await operator.held())["message"].startswith("No current flowed: check A and B.")
+        meter.site.mend(1)
+        for action in ("placed", "again"):
+            await operator.press(action)
+        assert (await operator.held())["message"] == "Put A at 0 m, B at 6 m, M at 2 m, N at 4 m."
+        for action in ("placed", "pass", "placed"):
+            await operator.press(action)
+        state = await operator.outcome()
+    assert [r["a"] for r in state.as_json()["readings"]] == [1, 1, 1, 3]
+    assert "complete but for 1 reading left out" in state.verdict()["message"]
+
+
+async def test_rolling_on_after_a_change_of_array_leaves_no_gap():
+    store = NoJournal()
+    for array, action in (("dipole-dipole", "start"), ("wenner", "roll")):
+        async with operating(meter_on(), store, array=array, repeat_budget_pct=0) as operator:
+            await operator.press(action)
+            state = await operator.outcome()
+    assert state.instruments["meter"]["done"] == WENNER_16
+
+
+async def test_a_remote_that_comes_out_later_is_named():
+    meter = meter_on(12, remotes=(15,))
+
+    async def pull():
+        if len(meter.made) >= 10:
+            meter.site.faults.open = {15}
+        await asyncio.sleep(0.003)
+
+    meter.hook = pull
+    async with operating(meter, remotes=(15,), array="pole-dipole") as operator:
+        await operator.press("start")
+        assert (await operator.held())["message"] == "The remote on take-out 15 has no contact."
 
 
 async def test_rolling_on_numbers_the_electrodes_onward_and_repeats_nothing():

@@ -16,15 +16,8 @@ from drivers.formats._geometry import read_geometry
 from simulators.instruments._cable import WireFault
 from simulators.instruments._gnss import GnssSimulator
 from simulators.instruments._wire import Wire
-from simulators.instruments.keithley._rig import KeithleyRig
-from simulators.resistivity._site import Site
+from tests.rigs import keithley, serving
 from tests.running import COMMAND, PATIENCE_S, run, running
-from tests.seismic import line
-
-
-def serving(tmp_path, survey):
-    (tmp_path / "day.toml").write_text(survey)
-    return running("serve", tmp_path / "day.toml", "--session", tmp_path / "day")
 
 
 def events(tmp_path, kind):
@@ -41,17 +34,6 @@ def wait_for(condition):
 
 def press(daemon, action, phase):
     daemon.post("api/meter", action=action, turn=daemon.status("meter", phase=phase)["turn"])
-
-
-@contextmanager
-def keithley(pulse_s):
-    rig = KeithleyRig(site := Site(line(12, 2.0)))
-    with Wire(rig.source) as source, Wire(rig.switch) as switch:
-        survey = (
-            f'[meter]\ndriver = "keithley"\nport = "{source.port}"\nswitch_port = "{switch.port}"\n'
-            f'pulse_s = {pulse_s}\n[electrodes]\ncount = 12\n[sequence]\narray = "wenner"\n'
-        )
-        yield rig, site, switch, survey
 
 
 @contextmanager

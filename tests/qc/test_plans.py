@@ -81,7 +81,6 @@ def test_deep_levels_use_longer_dipoles():
         (lambda: array_readings("wenner", 24, 0), "at least 1 level"),
         (lambda: array_readings("square", 24), "Use wenner, schlumberger"),
         (lambda: planned(array_readings("wenner", 8), reciprocals=10), "from 0 to 1"),
-        (lambda: planned(array_readings("wenner", 8), rolled=-1), "rolled on"),
     ],
 )
 def test_a_wrong_request_is_named(call, cause):
@@ -117,11 +116,13 @@ def test_rolling_along_leaves_no_gap_and_no_repeat(name, electrodes, rolled):
     abmn = array_readings(name, electrodes, 3)
 
     def on_the_ground(rows, spread):
-        return listed(np.where(rows > 0, rows + spread * rolled, 0))
+        return np.where(rows > 0, rows + spread * rolled, 0)
 
-    onward = planned(abmn, rolled=rolled)
-    made = listed(planned(abmn)) + on_the_ground(onward, 1) + on_the_ground(onward, 2)
-    assert sorted(made) == sorted({row for k in range(3) for row in on_the_ground(abmn, k)})
+    made = abmn[:0]
+    for spread in range(3):
+        made = np.vstack([made, planned(on_the_ground(abmn, spread), made=made)])
+    made = listed(made)
+    assert made == sorted({row for k in range(3) for row in listed(on_the_ground(abmn, k))})
     widest = max(np.ptp(row[row > 0]) for row in abmn)
     if rolled <= electrodes - widest:
         one_long_cable = array_readings(name, electrodes + 2 * rolled, 3)
@@ -148,4 +149,4 @@ def test_no_stake_measures_just_after_it_carried_current(name, electrodes, share
 
 
 def test_an_empty_sequence_stays_empty():
-    assert planned(np.zeros((0, 4), int), reciprocals=0.5, rolled=4).shape == (0, 4)
+    assert planned(np.zeros((0, 4), int), reciprocals=0.5).shape == (0, 4)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import AsyncIterator
 
-from drivers.instruments._interfaces import Drive, InstrumentError
+from drivers.instruments._interfaces import Drive, InstrumentError, StillOnError
 from drivers.instruments._link import Port
 from drivers.instruments.keithley import _codec
 from drivers.instruments.keithley._box import Box, Query
@@ -50,7 +50,7 @@ class Source:
 
     async def confirm_off(self) -> None:
         if await self._box.ask(":OUTP?", _codec.flag, after=[_codec.OUTPUT_OFF]):
-            raise InstrumentError("The source does not turn its output off.")
+            raise StillOnError("The source does not turn its output off.")
 
     async def set_up(self, current_a: float) -> None:
         commands = _codec.source_set_up(current_a, self._voltage_v)
@@ -96,7 +96,7 @@ class Source:
             await self.confirm_off()
         except InstrumentError as error:
             await self._break_off()
-            raise InstrumentError(f"{error} {_MAY_BE_ON}") from error
+            raise StillOnError(f"{error} {_MAY_BE_ON}") from error
 
     async def _break_off(self) -> None:
         """A source that is stuck in a reading takes no command until it is broken off."""
