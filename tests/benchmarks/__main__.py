@@ -5,13 +5,12 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 
-from tests.benchmarks import closed_loop, resistivity, seismic, seismograph
+from tests.benchmarks import closed_loop, resistivity, seismic, seismograph, tablets
 
 BENCHMARKS = [
     seismic.against_obspy,
     seismic.a_long_day,
     seismic.file_to_page,
-    resistivity.long_meter_files,
     seismograph.seismograph_stream,
     resistivity.pairing_against_pygimli,
     resistivity.ten_more_readings,
@@ -19,6 +18,8 @@ BENCHMARKS = [
     resistivity.long_meter_files,
     closed_loop.closed_loop_against_full_reciprocals,
     closed_loop.closed_loop_beside_the_analysis,
+    tablets.twenty_tablets,
+    tablets.first_screen,
 ]
 
 print("| What | Measured | Against | Ratio | Target |\n|---|---|---|---|---|")

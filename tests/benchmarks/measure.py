@@ -12,7 +12,7 @@ class Row:
     target: str = ""
 
     def __str__(self):
-        scale = {"ms": 1e3, "s": 1, "MB": 1e-6, "": 1}[self.unit]
+        scale = {"ms": 1e3, "s": 1, "kB": 1e-3, "MB": 1e-6, "": 1}[self.unit]
         ours, theirs = (
             f"{scale * v:.3g} {self.unit}" if self.unit else v
             for v in (self.value, self.peer_value)

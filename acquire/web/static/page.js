@@ -29,7 +29,7 @@ function onState(next) {
   showNow(state);
   showInstruments(state);
   soundAlarm(state);
-  const news = JSON.stringify([state.seq, state.findings]);
+  const news = JSON.stringify([state.seq, state.findings, state.verdict]);
   if (news !== viewed) refreshViews();
   viewed = news;
 }
