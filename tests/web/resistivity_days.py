@@ -88,7 +88,7 @@ def _driven():
     meter, plan = Meter(20), tuple(map(tuple, ABMN.tolist()))
     made = (*plan[:50], plan[3])
     places = dict(enumerate(meter.positions.tolist(), 1))
-    spread = Progress("spread-1", 1, len(made), len(plan) - 50, "", places, made, plan[50:])
+    spread = Progress("spread-1", 1, len(made), len(plan) - 55, "", places, made, plan[50:-5], 5)
     return replace(state_of(meter, meter.run(np.array(made), "spread-1")), spread=spread)
 
 

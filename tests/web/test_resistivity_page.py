@@ -107,17 +107,20 @@ def test_the_views_follow_the_day_as_it_goes(open_page, easel):
 
     easel.put(day("driven"))
     look(page, "Progress", "spread")
-    expect(caption(page, "spread")).to_contain_text("50 made, 1 of them repeated, and 75 still")
+    expect(caption(page, "spread")).to_contain_text("50 made, 1 of them repeated, and 70 still")
 
     easel.put(day("area"))
     look(page, "Potential", "potential")
-    look(page, "Depth slices", "measured virtual residual")
-    shallow = caption(page, "measured").inner_text()
+    look(page, "Depth slices", "measured residual")
+    # A pole-pole reading sees to 0.867 of its length, and the grid's side is 4 m.
+    expect(caption(page, "measured")).to_contain_text("pseudo-depth of 3.5 ")
+    expect(caption(page, "virtual")).to_contain_text("no level at this depth")
     page.locator('[data-view="slices"]').get_by_label("Virtual array").select_option("pole-pole")
     depths = page.locator('[data-view="slices"] select').last
-    expect(depths.locator("option")).to_have_count(5)
-    depths.select_option(index=3)
-    expect(caption(page, "measured")).not_to_have_text(shallow)
+    expect(depths).to_contain_text("17 m")
+    depths.select_option(label="17 m")
+    drawn(page, "measured virtual residual")
+    expect(caption(page, "measured")).to_contain_text("to 22 m")
 
 
 def test_every_kind_of_finding_has_its_evidence(open_page, easel):

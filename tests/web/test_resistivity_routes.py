@@ -156,7 +156,8 @@ def test_runs_show_their_drift_and_their_turning(ask):
 
 def test_progress_counts_what_is_made_repeated_and_left(ask):
     spread = ask("driven", "/progress")["spread"]
-    assert [spread[part]["count"] for part in ("made", "repeated", "to_do")] == [49, 1, 75]
+    assert [spread[part]["count"] for part in ("made", "repeated", "to_do")] == [49, 1, 70]
+    assert spread["left_out"] == 5
     assert spread["latest"]["name"] == [named(ABMN[3])]
 
 

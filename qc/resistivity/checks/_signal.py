@@ -105,7 +105,7 @@ def still_charged(log: Log) -> Ints:
 
 
 def used_too_soon(log: Log, pairs: Pairs) -> Flags:
-    return (pairs.both_ways(1.0 * still_charged(log)) > 0).any(axis=1)
+    return (pairs.both_ways(1.0 * (still_charged(log) > 0)) == 1).any(axis=1)
 
 
 def polarisation_findings(log: Log, touched: Flags, bad: Flags, judged: Flags) -> Iterator[Finding]:

@@ -35,7 +35,9 @@ export function accused(kind) {
 // Each side as a departure from what the field expects; if it is unsure, from their mean size.
 function drawSides(figure, worst) {
   const knows = (pair) => pair.sigma_ohm < Math.abs(pair.expected_ohm) / 2;
-  const byField = worst.every((pair) => (pair.sides.includes(null) ? pair.expected_ohm : knows(pair)));
+  const byField = worst.every((pair) =>
+    pair.sides.includes(null) ? pair.expected_ohm : knows(pair),
+  );
   const rows = worst.map(({ sides, expected_ohm }) => {
     const known = sides.filter(Boolean).map((side) => side.ohm);
     const size = known.reduce((sum, ohm) => sum + Math.abs(ohm) / known.length, 0);
@@ -50,9 +52,15 @@ function drawSides(figure, worst) {
     { symbol: "diamond-open", size: 16, color: colour("accent"), line: { width: 3 } },
   ];
   const sides = SIDES.map((name, way) => {
-    const labels = rows.map((row) => row[way] === null ? "" : `${name}: ${signed(row[way])} %`);
+    const labels = rows.map((row) => (row[way] === null ? "" : `${name}: ${signed(row[way])} %`));
     const showlegend = rows.some((row) => row[way] !== null);
-    return dots(rows.map((row) => drawn(row[way])), ranks, markers[way], labels, { name, showlegend });
+    return dots(
+      rows.map((row) => drawn(row[way])),
+      ranks,
+      markers[way],
+      labels,
+      { name, showlegend },
+    );
   });
   const links = curve(
     rows.flatMap((row) => [...row.map((pct) => drawn(pct ?? 0)), null]),

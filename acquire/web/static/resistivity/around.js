@@ -1,5 +1,4 @@
 // One electrode's readings in the pseudosection, where a fault of its own shows as a streak.
-import { colour } from "../plot.js";
 import { dots, fetched, figure, where } from "./figure.js";
 import { sampled } from "./numbers.js";
 import { resistivityScale } from "./scales.js";

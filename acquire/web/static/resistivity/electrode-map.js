@@ -31,7 +31,13 @@ function labels(electrodes, ringed, [xs, ys], { width, height }) {
   const marker = { size: kept.map((i) => (isRinged(i) ? 30 : 16)), opacity: 0 };
   const text = kept.map((i) => `<b>${electrodes.number[i]}</b>`);
   const more = { mode: "markers+text", text, textposition: "top center", showlegend: false };
-  return dots(kept.map((i) => xs[i]), kept.map((i) => ys[i]), marker, undefined, more);
+  return dots(
+    kept.map((i) => xs[i]),
+    kept.map((i) => ys[i]),
+    marker,
+    undefined,
+    more,
+  );
 }
 
 // `inARow` is about how many stand side by side.
@@ -79,7 +85,11 @@ export async function drawElectrodes(figure, all, ringed, choose) {
   );
   await figure.draw(
     traces(known, ringed, ({ x, y }) => [x, y], count),
-    { showlegend: true, margin: { l: 50, r: 20, t: 30, b: 45 }, ...(all.is_line ? alongLine : topView([known]).layout) },
+    {
+      showlegend: true,
+      margin: { l: 50, r: 20, t: 30, b: 45 },
+      ...(all.is_line ? alongLine : topView([known]).layout),
+    },
   );
   return listen(figure, choose);
 }

@@ -7,7 +7,13 @@ export function figure(name, title, height = "") {
   const heading = element("h3", {}, title);
   const plot = element("div", { className: `plot ${height}`, role: "img", ariaLabel: title });
   const caption = element("p", { className: "caption" });
-  const root = element("section", { className: "ert-figure", hidden: true }, heading, plot, caption);
+  const root = element(
+    "section",
+    { className: "ert-figure", hidden: true },
+    heading,
+    plot,
+    caption,
+  );
   root.dataset.figure = name;
   const say = (...sentences) =>
     (caption.textContent = sentences.filter(Boolean).join(" ").replaceAll(" %", "\u00a0%"));
@@ -69,7 +75,14 @@ export const dots = (x, y, marker, hovertext, more) => ({
   ...more,
 });
 
-export const curve = (x, y, line, more) => ({ mode: "lines", x, y, line, hoverinfo: "skip", ...more });
+export const curve = (x, y, line, more) => ({
+  mode: "lines",
+  x,
+  y,
+  line,
+  hoverinfo: "skip",
+  ...more,
+});
 
 // A line right across a plot.
 export const level = (y, color, dash = "dash") => ({

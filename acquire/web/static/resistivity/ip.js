@@ -25,7 +25,8 @@ export function drawDecays(figure, decays, markedName) {
   const seen = [0, ...median, ...quantiles(y, 0.2, 0.8), ...markedY];
   figure.say(
     "A decay should shrink towards zero.",
-    sample.name.length < decays.count && `${sample.name.length} of ${decays.count} sound ones are drawn.`,
+    sample.name.length < decays.count &&
+      `${sample.name.length} of ${decays.count} sound ones are drawn.`,
   );
   return figure.draw(traces, {
     showlegend: true,

@@ -41,7 +41,9 @@ export function logTicks(low, high, most = 5) {
   const sets = [[1, 1.5, 2, 3, 4, 5, 7], [1, 2, 5], [1, 3], [1]].map(within);
   const ticks = sets.find((set) => set.length <= most) ?? sets[3].filter((_, i) => i % 2 === 0);
   if (ticks.length > 1) return ticks;
-  return [0.1, 0.5, 0.9].map((share) => Number((10 ** (low + share * (high - low))).toPrecision(3)));
+  return [0.1, 0.5, 0.9].map((share) =>
+    Number((10 ** (low + share * (high - low))).toPrecision(3)),
+  );
 }
 
 export const sampled = (shown, count) => shown < count && `${shown} of ${count} are drawn.`;
@@ -50,5 +52,7 @@ export const sampled = (shown, count) => shown < count && `${shown} of ${count} 
 export function spans(numbers) {
   const firsts = numbers.filter((number, i) => numbers[i - 1] !== number - 1);
   const lasts = numbers.filter((number, i) => numbers[i + 1] !== number + 1);
-  return firsts.map((first, i) => (first < lasts[i] ? `${first} to ${lasts[i]}` : first)).join(", ");
+  return firsts
+    .map((first, i) => (first < lasts[i] ? `${first} to ${lasts[i]}` : first))
+    .join(", ");
 }

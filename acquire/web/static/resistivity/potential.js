@@ -29,12 +29,18 @@ export function potential(refresh) {
     const [[x], [y]] = [quantiles(placed.x, 0.5), quantiles(placed.y, 0.5)];
     const apart = placed.number.map((_, i) => Math.hypot(placed.x[i] - x, placed.y[i] - y));
     const middle = placed.number[apart.indexOf(Math.min(...apart))];
-    offer(select, placed.number.map((e) => [e, `Electrode ${e}`]), middle);
+    offer(
+      select,
+      placed.number.map((e) => [e, `Electrode ${e}`]),
+      middle,
+    );
     const electrode = select.value;
     const answer = await fetched("/potential", { electrode });
     if (answer.reason) return plot.explain(answer.reason);
     const points = where(answer, (i) => answer.ohm[i] !== null && answer.sigma_ohm[i] !== null);
-    const labels = points.ohm.map((v, i) => `${rounded(v)} ± ${rounded(points.sigma_ohm[i], 2)} V/A`);
+    const labels = points.ohm.map(
+      (v, i) => `${rounded(v)} ± ${rounded(points.sigma_ohm[i], 2)} V/A`,
+    );
     const star = { symbol: "star", size: 20, color: colour("ink") };
     star.line = { color: colour("paper"), width: 1 };
     const source = (y) => dots(answer.source.x, y, star, [`Electrode ${electrode}`]);
@@ -44,7 +50,9 @@ export function potential(refresh) {
       return plot.draw([shaded(points, labels), source(answer.source.y)], layout);
     }
     const error_y = { array: points.sigma_ohm, color: colour("faint"), width: 0 };
-    const values = dots(points.x, points.ohm, { size: 8, color: colour("accent") }, labels, { error_y });
+    const values = dots(points.x, points.ohm, { size: 8, color: colour("accent") }, labels, {
+      error_y,
+    });
     return plot.draw([values, source([0])], { xaxis: axis("Distance (m)"), yaxis: axis(UNIT) });
   }
   row.classList.add("ert-wide");

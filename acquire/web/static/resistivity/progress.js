@@ -32,13 +32,19 @@ function drawSpread(figure, spread) {
     `Spread ${spread.number}${spread.ended ? " has ended" : ""}:`,
     `${made.count + repeated.count} made, ${repeated.count} of them repeated,`,
     `and ${left.count} still to do.`,
+    spread.left_out && `The crew has left out ${spread.left_out}.`,
     "A reading and its reciprocal share a place.",
   );
   const outline = { color: colour("ink"), width: 1 };
   const traces = [
     trace("To do", left, { symbol: "square-open", size: 12, color: colour("faint") }),
     trace("Made", made, { size: 7, color: colour("good") }),
-    trace("Repeated", repeated, { symbol: "diamond", size: 12, color: colour("watch"), line: outline }),
+    trace("Repeated", repeated, {
+      symbol: "diamond",
+      size: 12,
+      color: colour("watch"),
+      line: outline,
+    }),
     trace("Latest", latest, ring()),
   ];
   return figure.draw(traces, { showlegend: true, ...view.layout });

@@ -6,14 +6,24 @@ import { logTicks, padded, rounded, usualRange } from "./numbers.js";
 const DIVERGING = ["#3b4cc0", "#8db0fe", "#dddddd", "#f49a7b", "#b40426"].map((c, i) => [i / 4, c]);
 
 const bar = (text, more) => ({
-  ...{ orientation: "h", y: 1, yanchor: "bottom", thickness: 12, outlinewidth: 0, xpad: 0, ypad: 8 },
+  ...{
+    orientation: "h",
+    y: 1,
+    yanchor: "bottom",
+    thickness: 12,
+    outlinewidth: 0,
+    xpad: 0,
+    ypad: 8,
+  },
   ...{ title: { text, side: "top" }, tickangle: 0, nticks: 6, tickformat: "~f", ...more },
 });
 
-export const linear = (unit, [cmin, cmax], colorscale = "Viridis") => (values) => ({
-  ...{ color: values, cmin, cmax, colorscale },
-  colorbar: bar(unit),
-});
+export const linear =
+  (unit, [cmin, cmax], colorscale = "Viridis") =>
+  (values) => ({
+    ...{ color: values, cmin, cmax, colorscale },
+    colorbar: bar(unit),
+  });
 
 export const diverging = (unit, most) => linear(unit, [-most, most], DIVERGING);
 
@@ -22,7 +32,10 @@ export const logarithmic = (unit, range) => (values) => {
   const ticks = logTicks(...range);
   return {
     ...linear(unit, range)(values.map(Math.log10)),
-    colorbar: bar(unit, { tickvals: ticks.map(Math.log10), ticktext: ticks.map((t) => rounded(t)) }),
+    colorbar: bar(unit, {
+      tickvals: ticks.map(Math.log10),
+      ticktext: ticks.map((t) => rounded(t)),
+    }),
   };
 };
 

@@ -13,8 +13,15 @@ export const cross = (size = 9) => ({
 
 // Axes that hold all the `sets` of points, so that plots which share them can be compared.
 export function sideView(sets, placed = true) {
-  const range = padded(sets.flatMap((set) => set.along_m), 0.04, 0.5);
-  const [deepest] = quantiles(sets.flatMap((set) => set.depth_m), 1);
+  const range = padded(
+    sets.flatMap((set) => set.along_m),
+    0.04,
+    0.5,
+  );
+  const [deepest] = quantiles(
+    sets.flatMap((set) => set.depth_m),
+    1,
+  );
   const depth = `Pseudo-depth (${placed ? "m" : "spacings"})`;
   return {
     at: (points) => [points.along_m, points.depth_m],
@@ -31,7 +38,13 @@ export function sideView(sets, placed = true) {
 }
 
 export function topView(sets) {
-  const [xs, ys] = ["x", "y"].map((name) => padded(sets.flatMap((set) => set[name]), 0.06, 0.5));
+  const [xs, ys] = ["x", "y"].map((name) =>
+    padded(
+      sets.flatMap((set) => set[name]),
+      0.06,
+      0.5,
+    ),
+  );
   const shape = (xs[1] - xs[0]) / (ys[1] - ys[0]);
   const stretched = Math.max(shape, 1 / shape) > THINNEST;
   const even = { constrain: "domain", nticks: 6 };
@@ -62,7 +75,9 @@ export function drawColoured(figure, view, points, colours, hovertext, more = ()
   const traces = ({ width, height }) => {
     const room = { width: width - MARGINS.width, height: height - MARGINS.height };
     const size = view.cell(points, room);
-    const marker = { ...colours, symbol: "square", size };
+    // Without an edge, the scale's ends fade into the paper of one theme or the other.
+    const line = { color: colour("faint"), width: size < 12 ? 0 : 0.5 };
+    const marker = { ...colours, symbol: "square", size, line };
     return [dots(...view.at(points), marker, hovertext), ...more(size)];
   };
   return figure.draw(traces, view.layout);

@@ -1,10 +1,10 @@
 // Measured, virtual and residual resistivity: pseudosections of a line, or depth slices of an area.
 import { chooser, element } from "../dom.js";
-import { offer } from "./choices.js";
 import { fetched, figure, where } from "./figure.js";
 import { quantiles, rounded, sampled, signed } from "./numbers.js";
 import { diverging, resistivityScale } from "./scales.js";
 import { drawColoured, drawResistivity, viewOf } from "./section.js";
+import { depthsOf, sliced } from "./slices.js";
 
 const ARRAYS = {
   wenner: "Wenner",
@@ -33,7 +33,7 @@ export function sections(refresh) {
       return figures.measured.explain(spread.reason);
     }
     let { measured, virtual } = spread;
-    const { reason } = virtual;
+    let { reason } = virtual;
     virtual = reason ? NO_POINTS : where(virtual, (i) => spread.virtual.ohm_m[i] > 0);
     const sets = [measured, virtual, ...(spread.is_line ? [] : [spread.stakes])];
     const view = viewOf(spread, sets);
@@ -42,8 +42,11 @@ export function sections(refresh) {
     const residualScale = scaleOfResiduals(sound.residual_pct);
     const notes = [sampled(measured.name.length, measured.count)];
     depth.label.hidden = spread.is_line;
+    controls.parentElement.classList.toggle("ert-abreast", Boolean(view.layout.yaxis.scaleanchor));
     if (!spread.is_line) {
       [measured, virtual] = sliced(measured, virtual, depth.select);
+      if (spread.virtual.level?.length)
+        reason = "The field gives this array no level at this depth.";
       notes.unshift(depthsOf(measured));
     }
     await drawResistivity(figures.measured, view, measured, scale, notes);
@@ -51,29 +54,6 @@ export function sections(refresh) {
     await drawResidual(figures.residual, view, measured, residualScale);
   }
   return { parts: [controls, ...Object.values(figures).map(({ root }) => root)], show };
-}
-
-// The slices are the virtual array's levels. Each reading goes to the nearest.
-function sliced(measured, virtual, select) {
-  const levels = [...new Set(virtual.level)];
-  const depthOf = (level) => quantiles(where(virtual, (i) => virtual.level[i] === level).depth_m, 0.5);
-  const own = () => [...new Set(quantiles(measured.depth_m, 0.1, 0.3, 0.5, 0.7, 0.9))];
-  const depths = levels.length ? levels.flatMap(depthOf) : own();
-  offer(select, depths.map((m, i) => [i, `${rounded(m, 2)} m`]));
-  const chosen = Number(select.value);
-  const nearest = (m) => {
-    const apart = depths.map((depth) => Math.abs(depth - m));
-    return apart.indexOf(Math.min(...apart));
-  };
-  return [
-    where(measured, (i) => nearest(measured.depth_m[i]) === chosen),
-    where(virtual, (i) => virtual.level[i] === levels[chosen]),
-  ];
-}
-
-function depthsOf({ depth_m }) {
-  const ends = new Set(quantiles(depth_m, 0, 1).map((m) => rounded(m, 2)));
-  return `Readings with a pseudo-depth of ${[...ends].join(" to ")} m.`;
 }
 
 function drawVirtual(figure, view, points, scale, reason) {

@@ -23,7 +23,8 @@ export function tabled({ count, worst }, kind) {
     volts !== null && `${prefixed(volts, "V")}${amps === null ? "" : ` at ${prefixed(amps, "A")}`}`;
   const side = (one, absent) => {
     if (!one) return cell("–", ...absent);
-    const hasty = kind === "polarisation" && one.charged && `${one.charged} had just carried current`;
+    const hasty =
+      kind === "polarisation" && one.charged && `${one.charged} had just carried current`;
     return cell(valueOf(one), one.name, hasty || signalOf(one));
   };
   const field = ({ expected_ohm: ohm, sigma_ohm: sigma }) =>
@@ -42,7 +43,11 @@ export function tabled({ count, worst }, kind) {
   const all = count > 1 ? `${count} readings` : "reading";
   return [
     element("caption", {}, worst.length < count ? `${worst.length} of the ${all}` : `The ${all}`),
-    element("thead", {}, element("tr", {}, ...heads.map((h) => element("th", { scope: "col" }, h)))),
+    element(
+      "thead",
+      {},
+      element("tr", {}, ...heads.map((h) => element("th", { scope: "col" }, h))),
+    ),
     element("tbody", {}, ...worst.map(row)),
   ];
 }

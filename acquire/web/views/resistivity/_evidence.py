@@ -24,7 +24,10 @@ _MOST_MARKED = 800
 
 
 def evidence_view(measured: Measured, kind: str) -> Json:
-    """A kind that rests on no particular readings has a count of 0."""
+    """A kind that rests on no particular readings has a count of 0.
+
+    `two-jobs` asks for those of the `unchecked` note on readings that use one electrode twice.
+    """
     plan, pairs = Plan.in_use(measured), measured.pairs
     faults = measured.faults | {"two-jobs": 1.0 * ~is_quadrupole(pairs.abmn)}
     badness = faults.get(kind, np.zeros(len(pairs.abmn)))

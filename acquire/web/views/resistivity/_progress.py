@@ -41,6 +41,7 @@ def _spread(spread: Progress) -> Json:
     left = set(spread.to_make)
     return plan.shape() | {
         "number": spread.number,
+        "left_out": spread.left_out,
         "ended": bool(spread.ending),
         "made": drawn(q for q, count in times.items() if count == 1 and q not in left),
         "repeated": drawn(q for q, count in times.items() if count > 1 and q not in left),
