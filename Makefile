@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmarks
+.PHONY: demo test lint benchmarks screenshot
 
 demo: $(VENV)/.installed
 	$(BIN)/spreadwatch demo $(ARGS)
@@ -19,6 +19,9 @@ lint: $(VENV)/.installed-dev node_modules/.installed
 
 benchmarks: $(VENV)/.installed-dev
 	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+screenshot: $(VENV)/.installed-dev
+	$(BIN)/python -m docs.screenshot
 
 node_modules/.installed: package.json
 	npm install --no-package-lock --no-audit --no-fund --loglevel=error

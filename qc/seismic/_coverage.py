@@ -9,7 +9,7 @@ import numpy as np
 
 from qc._arrays import Flags, Floats, distances
 from qc.seismic._field import SliceKind
-from qc.seismic._layout import Frame
+from qc.seismic._layout import Frame, step
 from qc.seismic._reshoots import Point
 
 
@@ -32,7 +32,7 @@ class Coverage:
             np.vstack([np.tile(shot.source[:2], (len(shot.receivers), 1)) for shot in shots]),
             np.vstack([shot.receivers[:, :2] for shot in shots]),
             np.concatenate([point.shot.time_s - point.trigger_s for point in points]),
-            float(np.median([shot.spacing_m for shot in shots])),
+            float(np.median([step(receivers) for receivers in spreads.values()])),
             np.vstack([*(shot.source for shot in shots), *spreads.values()])[:, :2],
             max(float(shot.offset_m.max()) for shot in shots),
         )
@@ -68,13 +68,13 @@ class Coverage:
 
 
 def bins(values: Floats, width: float, most: int) -> tuple[Floats, Floats]:
-    """Centres and edges. Bins are a whole number of widths, so that regular stations do not beat.
+    """Centres and edges. Bins are 1, 2, 4 or more widths, so that regular stations do not beat.
 
     >>> bins(np.array([0.0, 1, 2, 3]), 1.0, 10)[0].tolist()
     [0.0, 1.0, 2.0, 3.0]
     """
-    step = width * max(1, np.ceil(np.ptp(values) / width / most))
+    size = width * 2 ** np.ceil(np.log2(max(1, np.ptp(values) / width / most)))
     # Shots halfway between geophones put midpoints on the half widths: keep edges off those.
     first = values.min() - 0.499 * width
-    edges = first + step * np.arange((values.max() - first) // step + 2)
-    return (edges[:-1] + step / 2 - 0.001 * width).round(6) + 0.0, edges
+    edges = first + size * np.arange((values.max() - first) // size + 2)
+    return (edges[:-1] + size / 2 - 0.001 * width).round(6) + 0.0, edges

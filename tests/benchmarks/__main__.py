@@ -20,6 +20,7 @@ BENCHMARKS = [
     closed_loop.closed_loop_beside_the_analysis,
     tablets.twenty_tablets,
     tablets.first_screen,
+    tablets.gather_on_a_slow_tablet,
 ]
 
 print("| What | Measured | Against | Ratio | Target |\n|---|---|---|---|---|")

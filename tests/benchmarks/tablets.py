@@ -13,7 +13,15 @@ from tests.benchmarks.measure import Row
 from tests.resistivity import Meter, dipole_dipole
 from tests.running import running
 from tests.seismic import Spread, line
-from tests.web.browsing import QUIET
+from tests.web.browsing import QUIET, SIZES
+
+OPEN_GATHER = """async () => {
+  const start = performance.now();
+  document.querySelector("#tab-seismic").click();
+  while (!document.querySelector(".stage[data-file]")) await new Promise(requestAnimationFrame);
+  await new Promise(requestAnimationFrame);
+  return performance.now() - start;
+}"""
 
 
 @contextmanager
@@ -69,9 +77,33 @@ def twenty_tablets():
     yield Row(what, all_s, "one tablet", alone_s, "ms", "500 ms")
 
 
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+
+
+def gather_on_a_slow_tablet():
+    def opening_s(slower):
+        page = browser.new_page(viewport=SIZES["tablet"], device_scale_factor=2)
+        page.goto(daemon.url)
+        page.wait_for_selector("#map svg")
+        page.context.new_cdp_session(page).send("Emulation.setCPUThrottlingRate", {"rate": slower})
+        took_s = page.evaluate(OPEN_GATHER) / 1000
+        page.close()
+        return took_s
+
+    with tempfile.TemporaryDirectory() as top, chromium() as browser:
+        records = Spread(line(96), interval_s=0.000125).save(Path(top, "in"), [0, 95, 190])
+        with running("serve", "--session", Path(top, "day"), "--watch", records) as daemon:
+            daemon.until_file("3.dat")
+            slow_s, usual_s = (max(opening_s(slower) for _ in range(5)) for slower in (4, 1))
+    what = "Tap to a painted 96-channel gather, CPU slowed four times, slowest of 5"
+    yield Row(what, slow_s, "not slowed", usual_s, "ms", "1,000 ms")
+
+
 def first_screen():
-    with a_troubled_day() as daemon, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+    with a_troubled_day() as daemon, chromium() as browser:
         page, sizes = browser.new_page(), []
         network = page.context.new_cdp_session(page)
         network.send("Network.enable")

@@ -3,6 +3,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.running import PATIENCE_S
 from tests.web.browsing import QUIET, SIZES
+from tests.web.easel import serving
 
 expect.set_options(timeout=1000 * PATIENCE_S / 4)
 
@@ -13,6 +14,12 @@ def browser(chromium):
         browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
         yield browser
         browser.close()
+
+
+@pytest.fixture(scope="module")
+def easel():
+    with serving() as easel:
+        yield easel
 
 
 @pytest.fixture

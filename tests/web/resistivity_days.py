@@ -1,23 +1,14 @@
-"""Days of resistivity readings with one known fault each, and a server that shows any of them."""
+"""Days of resistivity readings with one known fault each."""
 
-import asyncio
-import threading
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
-from itertools import count
 
-import httpx
 import numpy as np
 
-from acquire._board import Board
 from acquire.pipeline._spreads import Progress
 from acquire.pipeline._state import State
-from acquire.web._app import create_app
-from acquire.web._server import Server, addresses, listen
 from qc.resistivity._readings import ContactTest
 from tests.resistivity import Meter, dipole_dipole, reciprocal, two_layers
-from tests.running import PATIENCE_S
 
 ABMN = dipole_dipole(20, (1, 2), 5)
 BOTH_WAYS = np.vstack([ABMN, reciprocal(ABMN)])
@@ -119,43 +110,3 @@ DAYS = {
 @cache
 def day(name):
     return DAYS[name]()
-
-
-class Easel(Board):
-    """Shows the states that it is handed, from any thread."""
-
-    def __init__(self, loop):
-        super().__init__()
-        self._loop, self._seq = loop, count(1)
-
-    async def events(self):
-        return []
-
-    async def run(self):
-        await asyncio.Future()
-
-    def put(self, state):
-        async def shown():
-            self.show(replace(state, seq=next(self._seq)))
-
-        asyncio.run_coroutine_threadsafe(shown(), self._loop).result(PATIENCE_S)
-        return self.state
-
-    def get(self, path="", **query):
-        return self.client.get(f"api/resistivity{path}", params=query)
-
-
-@contextmanager
-def serving():
-    loop, listener = asyncio.new_event_loop(), listen(0, lan=False)
-    easel = Easel(loop)
-    server, (easel.url,) = Server(create_app(easel), easel), addresses(listener)
-    thread = threading.Thread(target=loop.run_until_complete, args=[server.serve([listener])])
-    thread.start()
-    try:
-        with httpx.Client(base_url=easel.url, timeout=PATIENCE_S, trust_env=False) as easel.client:
-            yield easel
-    finally:
-        server.should_exit = True
-        thread.join()
-        loop.close()

@@ -1,12 +1,11 @@
 import numpy as np
-import pytest
 from playwright.sync_api import expect
 
 from qc.resistivity._runs import named
 from tests.resistivity import Meter
 from tests.running import running
-from tests.web.browsing import SIZES, assert_usable
-from tests.web.resistivity_days import ABMN, BOTH_WAYS, ODD, day, serving
+from tests.web.browsing import SIZES, assert_usable, show_me
+from tests.web.resistivity_days import ABMN, BOTH_WAYS, ODD, day
 
 # Every plot in sight that has marks on it, fits its box, and names its horizontal axis.
 DRAWN = """(names) => names.every((name) =>
@@ -45,12 +44,6 @@ EVIDENCE = [
 ]
 
 
-@pytest.fixture(scope="module")
-def easel():
-    with serving() as easel:
-        yield easel
-
-
 def drawn(page, figures):
     page.wait_for_function(f"() => ({DRAWN})({figures.split()})")
 
@@ -68,15 +61,6 @@ def open_tab(open_page, url, size="tablet"):
     page = open_page(url, size)
     page.tap("#tab-resistivity")
     return page
-
-
-def show_me(page, words):
-    item = page.locator("#steps li, #notes li", has_text=words)
-    first_step = page.locator("#panel-now", has=page.locator("#verdict", has_text=words))
-    item = item.or_(first_step.locator("#steps li")).first
-    item.wait_for(state="attached")
-    page.evaluate("document.querySelector('#notes').open = true")
-    item.get_by_role("button", name="Show me").tap()
 
 
 def test_every_view_of_a_line_on_a_phone_by_night(open_page, easel):

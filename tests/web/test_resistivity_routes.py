@@ -8,15 +8,9 @@ from acquire.pipeline._day import Day
 from qc.resistivity._plans import array_readings
 from qc.resistivity._runs import named
 from tests.resistivity import Meter, two_layers
-from tests.web.resistivity_days import ABMN, BOTH_WAYS, DAYS, DECAY, ODD, day, serving, state_of
+from tests.web.resistivity_days import ABMN, BOTH_WAYS, DAYS, DECAY, ODD, day, state_of
 
 QUERIES = {"electrode": 3, "other": 4, "kind": "outlier", "file": "a.ohm", "take_outs": 20}
-
-
-@pytest.fixture(scope="module")
-def easel():
-    with serving() as easel:
-        yield easel
 
 
 @pytest.fixture

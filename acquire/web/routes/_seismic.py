@@ -32,7 +32,7 @@ def seismic_routes(board: Board) -> APIRouter:
 def _add_shots(routes: APIRouter, quick: Viewer, fitted: Viewer) -> None:
     @routes.get("/api/records/{record_id}")
     async def get_record(record_id: str) -> Response:
-        """One record's traces around the first breaks, as signed bytes in base 64, and its picks."""
+        """A record's traces around the first breaks (signed bytes, base 64), and its picks."""
         return await quick(gather_view, record_id)
 
     @routes.get("/api/records/{record_id}/traces")

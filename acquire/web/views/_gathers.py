@@ -25,10 +25,11 @@ def gather_view(state: State, record_id: str) -> Json:
     record, gather = _loaded(state, record_id)
     window_s = _display.first_break_window_s(gather, record.time_s)
     first, last = np.searchsorted(gather.times_s, window_s)
-    gather = _display.window(gather, *gather.times_s[[first, max(first, last - 1)]])
-    gather = _display.thinned(gather, _MOST_BYTES)
+    cut = _display.window(gather, *gather.times_s[[first, max(first, last - 1)]])
+    gather = _display.thinned(cut, _MOST_BYTES)
     samples = gather.samples - _display.rest(gather)
-    early = ~(gather.times_s > record.time_s[:, None] + _display.FIRST_CYCLE_S)
+    starts_s = replace(gather, start_s=cut.start_s).times_s
+    early = ~(starts_s > record.time_s[:, None] + _display.FIRST_CYCLE_S)
     size = np.abs(samples * early).max(axis=1, keepdims=True) + 1e-30
     scaled = np.clip(100 * samples / size, -127, 127).round().astype(np.int8)
     return _packed(record, gather, scaled.tobytes()) | {

@@ -50,8 +50,8 @@ def slice_view(
     state: State, kind: SliceKind, at_m: float, across_m: float, reduce_m_s: float | None
 ) -> Json:
     field, coverage = _field(state), Coverage.of(state.seismic.points)
-    # The field knows only the picked stations. The crew measures along the whole survey.
-    frame = state.seismic.frame or field.frame
+    # The field knows only the picked stations. The crew measures along the whole line.
+    frame = whole if (whole := state.seismic.frame) and whole.is_line else field.frame
     held = frame.ground(np.array(at_m if kind != "offset" else 0.0), across_m)
     own_m = at_m if kind == "offset" else float(field.frame.along(held))
     own_across_m = float(field.frame.across(held))

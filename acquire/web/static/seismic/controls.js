@@ -83,7 +83,7 @@ export function slider(words, unit, changed) {
     span([least, most], step, usual) {
       const value = touched ? input.valueAsNumber : usual;
       const min = usual - step * Math.floor((usual - least) / step + 1e-6);
-      Object.assign(input, { min, max: most, step, value });
+      Object.assign(input, { min, max: most + step / 100, step, value });
       rename();
     },
   };

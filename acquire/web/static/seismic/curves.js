@@ -6,10 +6,13 @@ import { curve, fetched, figure, stars } from "./figure.js";
 const AGAINST = { position: "Position", midpoint: "Midpoint", offset: "Offset" };
 const GROUPS = {
   sound: ["Shots", "faint", "solid"],
+  unchecked: ["Unchecked", "accent", "dot"],
+  suspect: ["In doubt", "redo", "dashdot"],
   mistimed: ["Bad trigger", "redo", "dash"],
   misplaced: ["Misplaced", "redo", "dot"],
   own: ["This shot", "accent", "solid"],
 };
+const SYMBOLS = { solid: "circle", dash: "x", dot: "diamond", dashdot: "square" };
 
 function placesOf({ along_m, offset_m, source_along_m }, against) {
   if (against === "offset") return offset_m;
@@ -36,7 +39,7 @@ export function curves(refresh) {
       text.push(...rows.map(() => asText(shot.label)), "");
     }
     const [color, isPlain] = [colour(tint), tint === "faint"];
-    const marker = { color, size: isPlain ? 3 : 7, symbol: { dash: "x", dot: "diamond" }[dash] };
+    const marker = { color, size: isPlain ? 3 : 5, symbol: SYMBOLS[dash] };
     const hovertemplate = "Shot %{text}<br>%{x:.1f} m: %{y:.2f} ms<extra></extra>";
     const more = { text, hovertemplate, hoverinfo: "all", marker, mode: isLine ? "lines" : "markers" };
     return curve(name, x, y, { color, dash, width: isPlain ? 1.2 : 2.5 }, more);

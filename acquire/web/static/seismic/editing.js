@@ -8,7 +8,7 @@ import { positionForm } from "./position.js";
 
 function channelInWords({ line, receivers, time_s, moved, silent, clipped }, channel) {
   const time = time_s[channel - 1];
-  const place = receivers ? ` at ${placeInWords(line, receivers[channel - 1])}` : "";
+  const place = line ? ` at ${placeInWords(line, receivers[channel - 1])}` : "";
   const notes = [
     time === null ? "no pick" : ms(time),
     moved.includes(channel) && "by hand",

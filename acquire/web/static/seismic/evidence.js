@@ -37,9 +37,9 @@ function lookFor({ kind, channel, value }) {
       across: around(channel ?? clipped[clipped.length >> 1] ?? 1, channels),
       down: [first_breaks_s[0], Math.min(record_s[1], 1.5 * first_breaks_s[1])],
     });
-    return { channel, opening, scaling: "peak" };
+    return { marked: channel, opening, scaling: "peak" };
   }
-  if (channel) return { channel, opening: ({ channels }) => ({ across: around(channel, channels) }) };
+  if (channel) return { marked: channel, opening: ({ channels }) => ({ across: around(channel, channels) }) };
   if (kind !== "short-record") return { expected: true };
   const opening = ({ record_s, first_breaks_s }) => ({
     down: [first_breaks_s[0], Math.max(value, 1.25 * record_s[1])],
@@ -48,7 +48,7 @@ function lookFor({ kind, channel, value }) {
 }
 
 function traces(_, finding) {
-  const shown = gather(lookFor(finding));
+  const shown = gather({ ...lookFor(finding), folded: true });
   const hint = element("p", { className: "hint" }, HINTS[finding.kind] ?? "");
   return { parts: [hint, shown.root], show: ({ record, state }) => shown.show(record, state) };
 }

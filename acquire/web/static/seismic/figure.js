@@ -16,8 +16,8 @@ export function figure(name, title, height = "") {
     draw(traces, layout) {
       plot.hidden = false;
       const fingers = { hovermode: "closest", hoverdistance: 30, dragmode: false };
-      const size = { width: plot.clientWidth || undefined, height: plot.clientHeight || undefined };
-      return draw(plot, traces.filter(({ x }) => x.length), { ...fingers, ...size, ...layout });
+      const width = plot.clientWidth || undefined; // the tablet may have turned while it was hidden
+      return draw(plot, traces.filter(({ x }) => x.length), { ...fingers, width, ...layout });
     },
     explain(reason) {
       plot.hidden = true;
@@ -53,8 +53,8 @@ export const curve = (name, x, y, line, more) => ({
   ...more,
 });
 
-export const stars = (name, x, y) =>
-  dots(name, x, y, { symbol: "star", size: 13, color: colour("paper"), line: { color: colour("ink"), width: 1.5 } }, {
+export const stars = (name, x, y, size = 13) =>
+  dots(name, x, y, { symbol: "star", size, color: colour("paper"), line: { color: colour("ink"), width: 1.5 } }, {
     hovertemplate: `${name}<extra></extra>`,
   });
 
@@ -66,10 +66,13 @@ export function banded(name, x, times, sigmas) {
   return [curve("", ...around, { width: 0 }, band), curve(name, x, times, { color: colour("accent") })];
 }
 
-export const scale = (text) => ({
-  colorscale: "Viridis",
-  colorbar: { title: { text, side: "right" }, thickness: 14, xpad: 4, outlinewidth: 0 },
-});
+// On a phone the bar goes above, where it takes none of the width.
+export function scale(text) {
+  const place = innerWidth < 600
+    ? { orientation: "h", y: 1, yanchor: "bottom", title: { text, side: "top" } }
+    : { title: { text, side: "right" } };
+  return { colorscale: "Viridis", colorbar: { thickness: 14, outlinewidth: 0, ...place } };
+}
 
 // Both axes of a map, a metre the same length on each.
 export const onTheGround = (x = "x (m)", y = "y (m)") => ({

@@ -16,22 +16,23 @@ import { allChannels, moved } from "./viewport.js";
 const ZOOM = 1.8;
 const SPARE = 0.25; // of the times in view: fetched beyond each end, for a drag to show
 
-function shotInWords({ label, source, line, rejected, trigger_s, time_s }) {
+function shotInWords({ label, source, line, rejected, trigger_s, time_s, clipped }) {
   const place = source ? `is logged at ${placeInWords(line, source)} (★)` : "has no position";
   const picked = time_s.filter((time) => time !== null).length;
   return [
     `Shot ${label} ${place}. ${picked} of ${time_s.length} channels have a pick (red bars).`,
+    clipped.length && `Clipped: ${clipped.length > 8 ? `${clipped.length} channels` : clipped.join(", ")}.`,
     rejected && "It is rejected: undo that in the log to use it.",
-    trigger_s && `Times are as recorded; the checks take ${ms(trigger_s)} off them.`,
+    trigger_s && `Times are as recorded; the checks shift them by ${ms(-trigger_s)}.`,
   ];
 }
 
-// `wanted` may have `expected`, `scaling`, a `channel` to choose, and `opening(traces, picks)`,
-// which gives the first view. `tools` stand before the zoom buttons.
+// `wanted` may have `expected`, `scaling`, a `marked` channel, `folded` controls, and
+// `opening(traces, picks)`, which gives the first view. `tools` stand before the zoom buttons.
 export function gather(wanted = {}, ...tools) {
   let asked, seq, loaded; // the record to show, the day's number, and what the traces are of
   let record, traces, picks, expected, view, to;
-  let channel = wanted.channel ?? null;
+  let channel = null;
   let draft = null; // a pick under a finger, or on its way to the daemon
 
   const usual = () => ({ across: allChannels(traces.channels), down: traces.first_breaks_s });
@@ -42,9 +43,9 @@ export function gather(wanted = {}, ...tools) {
       shown.time_s = picks.time_s.with(draft.channel - 1, draft.time);
       shown.moved = [...picks.moved, draft.channel];
     }
-    canvas.paintMarks(to, shown, how.expected() && expected, channel);
+    canvas.paintMarks(to, shown, how.expected() && expected, channel ?? wanted.marked);
     edits.show(record, shown, channel);
-    if (!channel) return grip.hide();
+    if (!channel || picks.silent.includes(channel)) return grip.hide();
     const beside = shown.time_s.slice(Math.max(0, channel - 3), channel + 2).filter((t) => t !== null);
     const time = shown.time_s[channel - 1] ?? median(beside) ?? (to.down[0] + to.down[1]) / 2;
     grip.place(to, traces, channel, time);
@@ -83,7 +84,8 @@ export function gather(wanted = {}, ...tools) {
     const keyOf = ({ source }) => JSON.stringify([id, query, how.toPeak(), source]);
     const getTraces = () => fetched(`records/${id}/traces`, query);
     const early = (!picks || keyOf(picks) !== loaded) && getTraces();
-    let [newPicks, answer] = await Promise.all([fetched(`shots/${id}`), early]);
+    const [newPicks, first] = await Promise.all([fetched(`shots/${id}`), early]);
+    let answer = first;
     if (!answer && !newPicks.reason && keyOf(newPicks) !== loaded) answer = await getTraces();
     const reason = newPicks.reason ?? answer.reason;
     body.hidden = Boolean(reason);
@@ -91,7 +93,8 @@ export function gather(wanted = {}, ...tools) {
     if (reason) return;
     if (answer) {
       traces = decoded(answer);
-      if (how.toPeak()) traces.rows = traces.rows.map(toOwnPeak);
+      const isScaled = (row) => how.toPeak() && !newPicks.silent.includes(row + 1);
+      traces.rows = traces.rows.map((trace, row) => (isScaled(row) ? toOwnPeak(trace) : trace));
     }
     [picks, loaded] = [newPicks, keyOf(newPicks)];
     if (draft?.seq <= since) draft = null;
@@ -146,6 +149,10 @@ export function gather(wanted = {}, ...tools) {
       paintMarks();
     },
     dropped: setPick,
+    lost() {
+      draft = null;
+      paintMarks();
+    },
   });
   let frame;
   onGestures(canvas.surface, canvas.root, {
@@ -171,15 +178,18 @@ export function gather(wanted = {}, ...tools) {
   const whole = () => traces && lookAt({ ...usual(), down: traces.record_s });
   const zooms = [
     together(signed("−", "Zoom out", () => zoom(1 / ZOOM)), signed("+", "Zoom in", () => zoom(ZOOM))),
-    together(button("First breaks", () => lookAt(null)), button("Whole", whole)),
+    together(button("First breaks", () => lookAt(null)), button("Whole record", whole)),
   ];
   const caption = element("p", { className: "caption" });
   const failure = element("p");
-  const parts = [canvas.root, edits.channelRow, caption, how.root, ...edits.shotRows];
-  const body = element("div", { hidden: true }, ...parts);
+  const more = [how.root, ...edits.shotRows];
+  const summary = element("summary", {}, "Gain, filter and more");
+  const rest = wanted.folded ? [element("details", {}, summary, ...more)] : more;
+  const body = element("div", { hidden: true }, canvas.root, edits.channelRow, caption, ...rest);
   return {
     root: element("section", { className: "gather" }, row(...tools, ...zooms), failure, body),
-    isInUse: () => Boolean(channel || draft || edits.isOpen()),
+    isInUse: () => Boolean(channel || view || draft || edits.isOpen()),
+    letGo: () => (channel = null),
     show(id, state) {
       [asked, seq] = [id, state.seq];
       return reload();

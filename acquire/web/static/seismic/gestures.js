@@ -30,7 +30,8 @@ export function onGestures(surface, frame, { tap, move, end }) {
   };
   surface.onpointerup = surface.onpointercancel = (event) => {
     if (!fingers.delete(event.pointerId) || fingers.size) return;
-    if (moving) end();
-    else if (event.type === "pointerup") tap?.(place(event));
+    const isLifted = event.type === "pointerup"; // or else the system took the touch away
+    if (moving) end(isLifted);
+    else if (isLifted) tap?.(place(event));
   };
 }

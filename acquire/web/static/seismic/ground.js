@@ -8,7 +8,7 @@ export function nearest(receivers, place) {
   return distances.indexOf(Math.min(...distances));
 }
 
-export const metres = (length) => String(Number(length.toFixed(2)));
+export const metres = (length, digits = 1) => String(Number(length.toFixed(digits)));
 
 export const placeInWords = (line, place) =>
   line ? `${metres(along(line, place))} m` : `x ${metres(place[0])}, y ${metres(place[1])}`;

@@ -6,8 +6,8 @@ import { onGestures } from "./gestures.js";
 const REACH_PX = 64;
 const KEYS = { ArrowUp: -1, ArrowDown: 1 };
 
-// `dragged(time)` comes as it moves, and `dropped(time)` when it is let go.
-export function handle(stage, { dragged, dropped }) {
+// `dragged(time)` comes as it moves; then `dropped(time)`, or `lost()` if the touch is cut off.
+export function handle(stage, { dragged, dropped, lost }) {
   const properties = { className: "grip edits", role: "slider", tabIndex: 0, hidden: true };
   const root = element("div", { ...properties, ariaOrientation: "vertical" }, "↕");
   let now;
@@ -19,10 +19,11 @@ export function handle(stage, { dragged, dropped }) {
     now.time = Math.max(least, Math.min(to.down[1], traces.record_s[1], time));
     dragged(now.time);
   };
-  const drop = () => {
+  const drop = (isMeant) => {
     if (!held) return;
     held = false;
-    dropped(Number(now.time.toFixed(6)));
+    if (isMeant) dropped(Number(now.time.toFixed(6)));
+    else lost();
   };
   const move = (from, to) => moveTo(now.time + (to.y - from.y) / now.to.perSecond);
   onGestures(root, stage, { move, end: drop });
@@ -31,7 +32,7 @@ export function handle(stage, { dragged, dropped }) {
     event.preventDefault();
     moveTo(now.time + KEYS[event.key] * now.traces.record_interval_s);
   };
-  root.onkeyup = root.onblur = drop;
+  root.onkeyup = root.onblur = () => drop(true);
   stage.append(root);
   return {
     hide: () => (root.hidden = true),

@@ -18,7 +18,7 @@ function marksOf({ shots, receivers }, place) {
   const ring = { symbol: "circle-open", size: 26, color: colour("redo"), line: { width: 4 } };
   return [
     dots("Geophones", receivers.x, receivers.y, geophone, quiet),
-    stars("Shot point", shots.x, shots.y),
+    stars("Shot point", shots.x, shots.y, 9),
     ...(place ? [dots("Held", [place[0]], [place[1]], ring, quiet)] : []),
   ];
 }

@@ -26,7 +26,8 @@ export function paintAxes(pen, { box, x, y, lane, perSecond, across, down }, { c
   pen.textAlign = "center";
   pen.fillText("Channel", box.left + box.width / 2, 9);
   for (const channel of ticks(across, Math.max(1, 30 / lane))) {
-    if (channel >= 1 && channel <= channels) pen.fillText(channel, x(channel), box.top - 20);
+    const isClear = x(channel) > box.left + 6 && x(channel) < box.left + box.width - 3;
+    if (isClear && channel >= 1 && channel <= channels) pen.fillText(channel, x(channel), box.top - 20);
   }
   if (y(record_s[1]) < box.top + box.height - 24) {
     pen.fillRect(box.left, y(record_s[1]), box.width, 2);
@@ -35,14 +36,14 @@ export function paintAxes(pen, { box, x, y, lane, perSecond, across, down }, { c
 }
 
 // In the strip above the traces: the shot's logged place, and the channels with no pick.
-export function paintFlags(pen, { box, x, lane, channels }, picks) {
+export function paintFlags(pen, { box, x, channels }, picks) {
   Object.assign(pen, { font: FONT, textBaseline: "middle", textAlign: "center" });
   const put = (sign, channel, name) => {
     pen.fillStyle = colour(name);
     if (x(channel) >= box.left) pen.fillText(sign, x(channel), box.top - 6);
   };
   for (const channel of channels) {
-    if (picks.time_s[channel - 1] === null) put(lane < 7 ? "·" : "×", channel, "ink");
+    if (picks.time_s[channel - 1] === null) put("×", channel, "ink");
   }
   const source = sourceChannel(picks);
   pen.font = "20px system-ui, sans-serif";
@@ -85,7 +86,7 @@ export function paintPicks(pen, { x, y, lane, perSecond, channels }, picks) {
     const sigma = byHand ? 0 : picks.sigma_s[channel - 1] * perSecond;
     path.moveTo(across - half, down);
     path.lineTo(across + half, down);
-    if (sigma > 3) {
+    if (sigma > 3 && lane > 6) {
       path.moveTo(across, down - sigma);
       path.lineTo(across, down + sigma);
     }

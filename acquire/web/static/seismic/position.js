@@ -28,7 +28,7 @@ export function positionForm() {
     }
     const now = source && (line ? [along(line, source)] : source);
     const fields = (line ? ["Along the line (m)"] : ["x (m)", "y (m)"]).map((words, k) =>
-      numberField(words, { ...METRES, value: now ? metres(now[k]) : "" }),
+      numberField(words, { ...METRES, value: now ? metres(now[k], 2) : "" }),
     );
     const submit = element("button", { className: "main" }, "Put the shot there");
     root.replaceChildren(...fields.map((field) => field.root), submit, cancel);

@@ -8,6 +8,7 @@ export function records(refresh) {
   const list = stepper("Shot", refresh);
   const catchUp = () => {
     list.select.value = latest;
+    shown.letGo();
     refresh();
   };
   const newest = Object.assign(button("Latest", catchUp), { hidden: true });

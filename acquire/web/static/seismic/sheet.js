@@ -11,12 +11,19 @@ function scene(flat, time) {
     xaxis: side(flat.xaxis.title.text),
     yaxis: side(flat.yaxis.title.text),
     zaxis: side(time.startsWith("Time (") ? time : "Reduced time (ms)"),
-    aspectratio: { x: 1.2, y: 1, z: 0.6 },
-    camera: { eye: { x: -1.1, y: -1.9, z: 1 }, center: { x: 0, y: 0, z: -0.2 } },
+    aspectratio: innerWidth < 600 ? { x: 0.9, y: 0.9, z: 0.6 } : { x: 2, y: 1.4, z: 0.7 },
+    camera: { eye: { x: -0.9, y: -1.9, z: 1.3 }, center: { x: 0, y: 0, z: -0.2 } },
     dragmode: "turntable",
     uirevision: "kept",
   };
 }
+
+// Plain lines with their numbers, which are the easiest of all to read in the sun.
+const contours = (name) => ({
+  ...{ name, ncontours: 18, showscale: false },
+  contours: { coloring: "none", showlabels: true, labelfont: { size: 14, color: colour("ink") } },
+  line: { color: colour("ink"), width: 1.2 },
+});
 
 export function sheet(name, title, refresh) {
   const plot = figure(name, title, "tall");
@@ -38,11 +45,12 @@ export function sheet(name, title, refresh) {
       customdata: sigma_s.map((sigmas) => sigmas.map(inMs)),
       hovertemplate: "%{z:.1f} ± %{customdata:.1f} ms<extra></extra>",
       hoverongaps: false,
-      ncontours: 16,
-      contours: { coloring: "fill", showlabels: true, labelfont: { size: 13, color: "#fff" } },
-      line: { color: "#fff", width: 1 },
+      ...(style.value === "contour" && contours(reduced.title())),
     };
-    return plot.draw([{ ...grid, ...flat }, ...marks], axes);
+    return plot.draw([{ ...grid, ...flat }, ...marks.map((mark) => ({ ...mark, showlegend: false }))], {
+      ...axes,
+      showlegend: style.value === "contour",
+    });
   }
   return { ...plot, controls: row(style.root, reduced.root), draw };
 }

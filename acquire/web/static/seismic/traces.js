@@ -45,7 +45,7 @@ export function paintWiggles(pen, traces, { x, y, lane, channels }, gain, faint)
     }
     lobes.lineTo(centre, top + (trace.length - 1) * step);
     pen.fillStyle = pen.strokeStyle = faint.includes(channel) ? grey : ink;
-    pen.globalAlpha = faint.includes(channel) ? 0.15 : 0.6;
+    pen.globalAlpha = faint.includes(channel) ? 0.15 : lane < 6 ? 0.95 : 0.65;
     pen.fill(lobes);
     pen.globalAlpha = 1;
     pen.stroke(line);
