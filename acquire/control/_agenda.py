@@ -77,7 +77,7 @@ class Agenda:
         for due in chain(planned, void) if spread.switched else chain(void, planned):
             if avoided.isdisjoint(due.abmn):
                 return due
-        if faults and seq >= spread.seq:
+        if faults:  # before any repeat: mending may settle those doubts too
             return _ask(faults) if spread.tested_seq == spread.seq else Retest(tuple(faults))
         if spread.extra < spread.budget and seq >= spread.tested_seq:
             worth = [

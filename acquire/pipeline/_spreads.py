@@ -133,9 +133,11 @@ class Spread:
         if self.refused:  # the stakes are still in, so now is the time to try again
             self._make_void(len(self._rows) - 1)
 
-    def _make_void(self, row: int) -> None:
+    def _make_void(self, row: int, make_again: bool = True) -> None:
         self._void_rows.add(row)
-        self.void[self._as_made[row]] = self._file = None
+        self._file = None
+        if make_again:
+            self.void[self._as_made[row]] = None
 
     def _pass(self, abmn: Quadrupole, step: int | None) -> None:
         self._left_out += step in self.waiting or abmn in self.void
@@ -160,7 +162,7 @@ class Spread:
             return
         for row, abmn in enumerate(self._as_made):
             if electrodes.intersection(abmn):
-                self._make_void(row)
+                self._make_void(row, make_again=not self._rows[row].get("second_opinion"))
         self._doubt_contacts(electrodes)
         if action == "skip":
             self.skipped |= electrodes
