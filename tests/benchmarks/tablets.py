@@ -87,7 +87,7 @@ def gather_on_a_slow_tablet():
     def opening_s(slower):
         page = browser.new_page(viewport=SIZES["tablet"], device_scale_factor=2)
         page.goto(daemon.url)
-        page.wait_for_selector("#map svg")
+        page.wait_for_selector("#verdict:has-text('Shot 3')")
         page.context.new_cdp_session(page).send("Emulation.setCPUThrottlingRate", {"rate": slower})
         took_s = page.evaluate(OPEN_GATHER) / 1000
         page.close()
