@@ -19,7 +19,11 @@ function choose(wanted) {
   }
 }
 
-export const refreshTab = (state) => TABS[open](state);
+export function refreshTab(state) {
+  // A gather is wanted in a hurry, so its code comes ahead. A failure shows when the tab is opened.
+  if (state.records.length) import("./seismic/tab.js").catch(() => {});
+  return TABS[open](state);
+}
 
 export function startTabs(onChange) {
   startSetUp();

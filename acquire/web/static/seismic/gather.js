@@ -173,7 +173,10 @@ export function gather(wanted = {}, ...tools) {
     },
     end: reload,
   });
-  new ResizeObserver(repaint).observe(canvas.root);
+  new ResizeObserver(() => {
+    const { width, height } = traces ? canvas.scalesOf(usual(), traces).box : {};
+    if (width !== to?.box.width || height !== to?.box.height) repaint();
+  }).observe(canvas.root);
 
   const whole = () => traces && lookAt({ ...usual(), down: traces.record_s });
   const zooms = [

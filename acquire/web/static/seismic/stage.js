@@ -31,9 +31,12 @@ export function stage() {
     scalesOf: (view, traces) => scales(view, root.clientWidth, root.clientHeight, traces.channels),
     paintTraces(to, traces, { style, gain, faint }) {
       const pen = cleared(under);
-      paintAxes(pen, to, traces);
+      pen.save();
       clip(pen, to);
       (style === "density" ? paintDensity : paintWiggles)(pen, traces, to, gain, faint);
+      pen.restore();
+      pen.globalCompositeOperation = "destination-over";
+      paintAxes(pen, to, traces);
     },
     paintMarks(to, picks, expected, chosen) {
       const pen = cleared(surface);

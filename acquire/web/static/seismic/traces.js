@@ -20,36 +20,69 @@ export function decoded(answer) {
 }
 
 export function toOwnPeak(trace) {
-  const peak = trace.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-  return trace.map((value) => value / (peak || 1));
+  const scaled = new Float32Array(trace.length);
+  let peak = 0;
+  for (let k = 0; k < trace.length; k++) peak = Math.max(peak, Math.abs(trace[k]));
+  for (let k = 0; k < trace.length; k++) scaled[k] = trace[k] / (peak || 1);
+  return scaled;
 }
 
-export function paintWiggles(pen, traces, { x, y, lane, channels }, gain, faint) {
-  const top = y(traces.start_s);
-  const step = y(traces.start_s + traces.interval_s) - top;
-  const [ink, grey] = [colour("ink"), colour("faint")];
-  pen.lineWidth = Math.min(1, lane / 6);
+// A colour as the low three bytes of a pixel.
+function packed(pen, name) {
+  pen.fillStyle = colour(name);
+  const [red, green, blue] = pen.fillStyle.match(/\w\w/g).map((pair) => parseInt(pair, 16));
+  return red | (green << 8) | (blue << 16);
+}
+
+// Row by row into pixels: a slow tablet takes half a second to fill and stroke a hundred paths.
+export function paintWiggles(pen, traces, { box, x, timeAt, lane, channels }, gain, faint) {
+  const ratio = pen.getTransform().a;
+  const [width, height] = [box.width, box.height].map((size) => Math.max(1, Math.round(size * ratio)));
+  const image = new ImageData(width, height);
+  const pixels = new Uint32Array(image.data.buffer);
+  const edges = Float64Array.from({ length: height + 1 }, (_, row) => {
+    return (timeAt(box.top + row / ratio) - traces.start_s) / traces.interval_s;
+  });
+  const halfLine = (ratio * Math.min(1, lane / 6)) / 2;
+  const [scale, widest] = [lane * ratio * SWING * gain, lane * ratio * WIDEST_SWING];
+  const swing = (value) => Math.max(-widest, Math.min(widest, scale * value));
+
+  function span(row, from, to, ink, opacity) {
+    const last = Math.min(width, to);
+    for (let column = Math.max(0, Math.floor(from)); column < last; column++) {
+      const alpha = opacity * (Math.min(to, column + 1) - Math.max(from, column));
+      const at = row * width + column;
+      if (alpha > pixels[at] >>> 24) pixels[at] = ink | (alpha << 24);
+    }
+  }
+
+  const [black, grey] = [packed(pen, "ink"), packed(pen, "faint")];
   for (const channel of channels) {
     const trace = traces.rows[channel - 1];
-    const centre = x(channel);
-    const [line, lobes] = [new Path2D(), new Path2D()];
-    let before = 0;
-    lobes.moveTo(centre, top);
-    for (let k = 0; k < trace.length; k++) {
-      const swing = lane * Math.max(-WIDEST_SWING, Math.min(WIDEST_SWING, SWING * gain * trace[k]));
-      const down = top + k * step;
-      line.lineTo(centre + swing, down);
-      if (swing > 0 !== before > 0) lobes.lineTo(centre, down - (step * swing) / (swing - before));
-      if (swing > 0) lobes.lineTo(centre + swing, down);
-      before = swing;
+    const centre = (x(channel) - box.left) * ratio;
+    const [ink, fill] = faint.includes(channel) ? [grey, 40] : [black, lane < 6 ? 240 : 165];
+    for (let row = 0; row < height; row++) {
+      const from = edges[row];
+      const to = edges[row + 1];
+      if (from < 0 || to >= trace.length - 1) continue;
+      const above = between(trace, from);
+      const below = between(trace, to);
+      let least = Math.min(above, below);
+      let most = Math.max(above, below);
+      for (let k = Math.ceil(from); k < to; k++) {
+        least = Math.min(least, trace[k]);
+        most = Math.max(most, trace[k]);
+      }
+      if (least > 0) span(row, centre, centre + swing(least), ink, fill);
+      span(row, centre + swing(least) - halfLine, centre + swing(most) + halfLine, ink, 255);
     }
-    lobes.lineTo(centre, top + (trace.length - 1) * step);
-    pen.fillStyle = pen.strokeStyle = faint.includes(channel) ? grey : ink;
-    pen.globalAlpha = faint.includes(channel) ? 0.15 : lane < 6 ? 0.95 : 0.65;
-    pen.fill(lobes);
-    pen.globalAlpha = 1;
-    pen.stroke(line);
   }
+  pen.putImageData(image, Math.round(box.left * ratio), Math.round(box.top * ratio));
+}
+
+function between(trace, place) {
+  const k = Math.floor(place);
+  return trace[k] + (place - k) * (trace[k + 1] - trace[k]);
 }
 
 // Greys, from white at minus one to black at plus one.
