@@ -73,7 +73,7 @@ def bins(values: Floats, width: float, most: int) -> tuple[Floats, Floats]:
     >>> bins(np.array([0.0, 1, 2, 3]), 1.0, 10)[0].tolist()
     [0.0, 1.0, 2.0, 3.0]
     """
-    size = width * 2 ** np.ceil(np.log2(max(1, np.ptp(values) / width / most)))
+    size = width * 2 ** np.ceil(np.log2(max(1.0, float(np.ptp(values)) / width / most)))
     # Shots halfway between geophones put midpoints on the half widths: keep edges off those.
     first = values.min() - 0.499 * width
     edges = first + size * np.arange((values.max() - first) // size + 2)

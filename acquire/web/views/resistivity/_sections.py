@@ -51,7 +51,8 @@ def sections_view(measured: Measured, array: ArrayName) -> Json:
 def around_view(measured: Measured, electrode: int, other: int | None) -> Json:
     """One electrode's readings among the rest; with an `other`, also as if those were swapped."""
     plan, pair = Plan.in_use(measured), [electrode, other or electrode]
-    drawable, uses = in_a_section(measured), np.isin(measured.pairs.abmn, pair).any(axis=1)
+    drawable = in_a_section(measured)
+    uses = np.asarray(np.isin(measured.pairs.abmn, pair).any(axis=1))
     if not (drawable & uses).any():
         raise ValueError(f"electrode {electrode} has no reading with a value and known positions")
     rows, ends, swapped = thinned(drawable, uses), np.array(pair) - 1, None
