@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import asyncio
-from collections.abc import Callable
+import logging
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import aclosing
 from functools import partial
@@ -17,10 +18,12 @@ from acquire._errors import UsageError
 from acquire._journal import Event, Journal, Store
 from acquire._rig_settings import Rig
 from acquire._scribe import RETRY_S, Scribe, not_saving
+from acquire._service import feed_watchdog
 from acquire._survey_file import Settings, read_survey_file
 from acquire.control._instruments import Instruments
 from acquire.pipeline._day import Day
-from acquire.pipeline._state import State
+from acquire.pipeline._file_findings import not_analysed
+from acquire.pipeline._state import State, recalled
 from drivers._folder import Delivered, Folder, Reachable, Removed, watch
 from qc._findings import Finding, Severity
 from qc.seismic import pick_first_breaks
@@ -31,6 +34,7 @@ from simulators.seismic._ground import LayeredGround
 from simulators.seismic._recorder import Recorder
 
 _T = TypeVar("_T")
+_log = logging.getLogger(__name__)
 
 
 class Daemon(Board):
@@ -52,15 +56,18 @@ class Daemon(Board):
         self._geometry = geometry.absolute() if geometry else None
         if settings is not None:  # a meter must keep off unused electrodes from the first moment
             self.show(State(loading=True, limits=settings.resistivity.limits()))
-        self._newest = self.state
+        self._newest, self._picked = self.state, 0
         self._worker = ThreadPoolExecutor(1, "analysis")
 
     async def run(self) -> None:
         try:
             async with asyncio.TaskGroup() as tasks:
                 tasks.create_task(self.instruments.run())  # first: a source may have been left on
-                day = await self._in_worker(lambda: Day(self._store))
+                tasks.create_task(feed_watchdog(self._moved))
+                self.show(recalled(self.analysed, await self.events()))
+                day = await self._in_worker(lambda: Day.of(self._store, write=True))
                 await self._step(day, lambda: self._catch_up(day))
+                await self._in_worker(_warm_up)
                 for path in filter(None, (self._geometry, self._folder)):
                     tasks.create_task(self._follow(day, path))
                 if self._survey_file is not None:
@@ -84,6 +91,20 @@ class Daemon(Board):
     async def _in_worker(self, work: Callable[[], _T]) -> _T:
         return await asyncio.get_running_loop().run_in_executor(self._worker, work)
 
+    async def _moved(self) -> None:
+        """Returns once the worker has come free, or has picked another record."""
+        picked, free = self._picked, asyncio.ensure_future(self._in_worker(lambda: None))
+        try:
+            while not free.done() and picked == self._picked:
+                await asyncio.wait([free], timeout=1)
+        finally:
+            free.cancel()
+
+    def _counted(self, jobs: Sequence[_T]) -> Iterator[_T]:
+        for job in jobs:
+            self._picked += 1
+            yield job
+
     def _catch_up(self, day: Day) -> bool:
         """Take in what changed while the daemon was not running."""
         if self._settings is not None:
@@ -94,7 +115,8 @@ class Daemon(Board):
             for path in day.origins():
                 if path.is_relative_to(self._folder) and not path.exists():
                     day.forget(path)
-        _warm_up()
+        if not day.origins():  # else the crew would rather see their day first
+            _warm_up()
         return True
 
     async def _follow(self, day: Day, path: Path) -> None:
@@ -133,8 +155,8 @@ class Daemon(Board):
         """Store, analyse, show. What cannot be stored yet is held, and tried until it can be."""
 
         def work() -> None:
-            if change() or "store" in self._troubles:
-                state = day.state()
+            if change() or self._troubles.keys() & {"store", "analysis"}:
+                state = day.state(self._counted)
                 day.note_shown(state)
                 self._newest = state  # only the worker sets it, so it never goes back
 
@@ -144,8 +166,12 @@ class Daemon(Board):
             except UsageError as error:
                 self.trouble("store", not_saving(error))
                 await asyncio.sleep(RETRY_S)
+            except Exception as error:  # what comes later must still be stored
+                _log.debug("The analysis failed", exc_info=True)
+                return self.trouble("analysis", not_analysed(None, error))
             else:
                 self.show(self._newest)
+                self.trouble("analysis", None)
                 return self.trouble("store", None)
 
 

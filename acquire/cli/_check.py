@@ -42,7 +42,7 @@ def check(
     files = _files(paths, [path for path in (geometry, survey_path) if path])
     with ExitStack() as stack:
         journal = stack.enter_context(closing(Journal(session, write=True))) if session else None
-        day = Day(journal or NoJournal())
+        day = Day.of(journal or NoJournal(), write=True)
         if survey:
             day.configure(survey.settings())
         if geometry:

@@ -25,7 +25,7 @@ def write_report(session: Path, output: Path) -> None:
             f"{output} is among the session's own files. Write the report somewhere else."
         )
     with closing(Journal(session, write=False)) as journal:
-        day = Day(journal)
+        day = Day.of(journal, write=False)
         book = Logbook(journal.events())  # now: a daemon may add more while the picking is done
         state = day.state()
         document = compose(state, book.lines(state), book.found(state), session.resolve().name)

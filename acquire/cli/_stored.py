@@ -21,7 +21,7 @@ from drivers.formats._text import decode
 
 def _state(session: Path) -> State:
     with closing(Journal(session, write=False)) as journal:
-        state = Day(journal).state()
+        state = Day.of(journal, write=False).state()
     for finding in state.findings:
         if finding.kind == "unreadable":
             print(finding.message, file=sys.stderr)

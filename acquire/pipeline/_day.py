@@ -8,13 +8,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
-from acquire._journal import Event, Json, Store, about_file
+from acquire._journal import Event, Journal, Json, Store, about_file
 from acquire._survey_file import Settings
 from acquire.pipeline import _file_findings
 from acquire.pipeline._corrections import Corrections
+from acquire.pipeline._culprits import Deaths, Sieve
 from acquire.pipeline._inbox import Inbox
 from acquire.pipeline._meters import Meters
-from acquire.pipeline._records import PickCache, Picked
+from acquire.pipeline._pick_cache import PickCache, StoredPicks
+from acquire.pipeline._records import Picked
 from acquire.pipeline._shots import Progress, Shots
 from acquire.pipeline._spreads import Spreads
 from acquire.pipeline._state import State
@@ -33,20 +35,35 @@ class Day:
     """Not safe to share between threads. The states that it returns are."""
 
     def __init__(
-        self, store: Store, picked: PickCache | None = None, inbox: Inbox | None = None
+        self,
+        store: Store,
+        picked: PickCache | None = None,
+        inbox: Inbox | None = None,
+        deaths: Deaths | None = None,
     ) -> None:
         """Days that share `picked` pick each record only once between them."""
         self._store = store
+        self._deaths = deaths or Deaths()
+        self._sieve = Sieve[Picked]()
+        self._unapplied: list[Finding] = []
         self._inbox = inbox or Inbox(store)
         self._settings = Settings()
         self._survey = Survey()
         self._meters = Meters()
         self._spreads = Spreads()
-        self._shots = Shots(picked)
+        self._shots = Shots(picked, self._deaths)
         self._corrections: list[Event] = []
         self._shown: Json = {}
-        self._seq = self._last_read = 0
+        self._seq = self._last_read = self._last_file = 0
         self.catch_up()
+
+    @classmethod
+    def of(cls, store: Store, *, write: bool) -> Day:
+        """With the session's cache, if there is a session."""
+        if not isinstance(store, Journal):
+            return cls(store)
+        cache = store.folder / "cache"
+        return cls(store, StoredPicks(cache, write=write), deaths=Deaths(cache, write=write))
 
     def catch_up(self) -> bool:
         """Take in all that has been stored, by anyone. False if there was nothing."""
@@ -56,7 +73,11 @@ class Day:
         for event in events:
             versions[stored := event.body.get("stored")] -= 1
             if stored is None or versions[stored] < 2:
-                self._apply(event)
+                try:
+                    self._apply(event)
+                except Exception as error:  # one damaged entry must not close the whole day
+                    _log.debug("Event %d failed", event.seq, exc_info=True)
+                    self._unapplied.append(_file_findings.not_understood(event, error))
             self._last_read = event.seq
         return any(event.kind != "shown" for event in events)
 
@@ -118,7 +139,10 @@ class Day:
             return
         self._seq = event.seq
         if event.kind == "file":
-            self._inbox.add(event)
+            refusal = self._deaths.refusal(event.seq)
+            self._last_file = self._last_file if refusal else event.seq
+            with self._deaths.blamed_on(event.seq):
+                self._inbox.add(event, refusal)
         elif event.kind == "removed":
             self._inbox.remove(event.body["origin"])
         elif event.kind == "settings":
@@ -130,6 +154,12 @@ class Day:
 
     def state(self, progress: Progress = iter) -> State:
         """`progress` wraps the list of records that are still to pick."""
+        with self._deaths.blamed_on(self._last_file):
+            state = self._analysed(progress)
+        self._deaths.got_through(self._last_file)
+        return state
+
+    def _analysed(self, progress: Progress) -> State:
         inbox, corrections = self._inbox, Corrections.of(self._corrections)
         settings = self._settings.without(corrections.channels_off, corrections.electrodes_off)
         results = self._shots.picked(inbox, corrections, settings.seismic.unused_channels, progress)
@@ -141,6 +171,11 @@ class Day:
         about_files, advice = corrections.heeding(
             [
                 *(result for result in results if isinstance(result, Finding)),
+                *(
+                    _file_findings.not_analysed(r.entry.name, e)
+                    for r, e in self._sieve.caught.items()
+                ),
+                *self._unapplied[:1],
                 *(finding for finding, _ in broken),
                 *_file_findings.without_positions(records),
                 *_file_findings.duplicates(inbox),
@@ -166,11 +201,13 @@ class Day:
         )
 
     def _seismic(self, records: list[Picked], settings: Settings) -> Assessment:
-        try:
-            checked = [shot for record in records for shot in record.checked]
+        def assess(some: list[Picked]) -> Assessment:
+            checked = [shot for record in some for shot in record.checked]
             return self._survey.assess(checked, settings.seismic.limits())
+
+        try:
+            return self._sieve.through(assess, records)
         except Exception as error:  # the crew must hear that nothing is being checked
-            _log.debug("The checks failed", exc_info=True)
             return Assessment([_file_findings.not_analysed(None, error)])
 
     def _latest_file(self) -> str | None:

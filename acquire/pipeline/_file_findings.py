@@ -7,6 +7,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from acquire._journal import Event
+from acquire.pipeline._culprits import DeadlyFileError
 from acquire.pipeline._inbox import Entry, Inbox
 from acquire.pipeline._records import Picked
 from drivers._errors import ForeignFileError
@@ -18,7 +20,9 @@ def unreadable(inbox: Inbox) -> Iterator[tuple[Finding, Advice | None]]:
     for entry in inbox.broken.values():
         name, severity, advice = entry.name, Severity.REDO, None
         earlier = next((old for old in inbox.entries if old.origin == entry.origin), None)
-        if entry.is_named_geometry or "mistake on line" in str(entry.error):
+        if isinstance(entry.error, DeadlyFileError):
+            action = "The file is kept. Shoot or measure it again, and report this fault."
+        elif entry.is_named_geometry or "mistake on line" in str(entry.error):
             action = "Correct the file, and save it again."
         elif isinstance(entry.error, ForeignFileError):
             severity, action = Severity.WATCH, "If it is not survey data, move it elsewhere."
@@ -79,6 +83,11 @@ def not_analysed(name: str | None, error: Exception) -> Finding:
         "unreadable",
         Severity.REDO,
         f"{name or 'The survey'} could not be analysed ({error or type(error).__name__}).",
-        "The data are kept, but unchecked. Look at them on the seismograph, and report this fault.",
+        "The data are kept, but unchecked. Look at them on the instrument, and report this fault.",
         name,
     )
+
+
+def not_understood(event: Event, error: Exception) -> Finding:
+    message = f"Entry {event.seq} of the journal ({event.kind}) is left out: {error!r}."
+    return Finding("unreadable", Severity.WATCH, message, "It is kept. Report this fault.")

@@ -34,6 +34,8 @@ class Heading:
     stack: int
     number: int | None
     channels: int
+    start_s: float
+    end_s: float
     load: Callable[[], Gather]
 
 
@@ -74,13 +76,15 @@ class Inbox:
         self._events: dict[int, Event] = {}
         self._content = lru_cache(maxsize=5)(self._read)
 
-    def add(self, event: Event) -> None:
+    def add(self, event: Event, refusal: UnreadableError | None = None) -> None:
+        """With a `refusal`, the file is not even opened."""
         origin = event.body["origin"]
         growing = origin in self.seen and self.seen[origin].body["size"] < event.body["size"]
         self.seen[origin], self._events[event.seq] = event, event
         self.copies.pop(origin, None)
         self.broken.pop(origin, None)
-        entry = replace(self._entry(event), growing=growing)
+        entry = Entry(event, event.body["name"], error=refusal) if refusal else self._entry(event)
+        entry = replace(entry, growing=growing)
         if entry.error is not None:
             self.broken[origin] = entry
         elif entry.geometry is None and (twin := self.twin(entry)):
@@ -153,7 +157,8 @@ class Inbox:
             return content[index].gather
 
         places = record.source, record.receivers, record.position_problem
-        return Heading(*places, record.stack, record.number, len(record.gather.samples), load)
+        extent = len(record.gather.samples), record.gather.start_s, record.gather.end_s
+        return Heading(*places, record.stack, record.number, *extent, load)
 
 
 def _is_revision(new: Entry, old: Entry) -> bool:

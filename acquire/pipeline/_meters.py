@@ -2,26 +2,27 @@
 
 from __future__ import annotations
 
-import logging
 from dataclasses import replace
 
 from acquire._survey_file import Settings
 from acquire.pipeline._corrections import Corrections
+from acquire.pipeline._culprits import Sieve
 from acquire.pipeline._electrodes import numbered
 from acquire.pipeline._file_findings import not_analysed, unfinished
 from acquire.pipeline._inbox import Inbox
 from acquire.pipeline._spreads import Spreads
+from drivers.formats.meters._file import MeterFile
 from qc._findings import Finding, Severity, by_urgency
 from qc.resistivity._runs import Run
 from qc.resistivity._survey import Assessment, Survey
 
 _REPEATED = ("outlier", "reciprocity", "no-value", "negative-resistivity", "polarisation")
-_log = logging.getLogger(__name__)
 
 
 class Meters:
     def __init__(self) -> None:
         self._survey = Survey()
+        self._sieve = Sieve[tuple[str, MeterFile]]()
         self._input: object = None
         self._result: tuple[list[Run], Assessment] = [], Assessment()
 
@@ -42,21 +43,23 @@ class Meters:
         if not files or self._input == given:
             return self._result if files else ([], Assessment())
         surveyed = chosen.geometry.electrodes if chosen and chosen.geometry else {}
-        runs: list[Run] = []
-        try:
-            runs, positions = numbered(files, layout.stations() if layout else surveyed, turns)
+
+        def assess(some: list[tuple[str, MeterFile]]) -> tuple[list[Run], Assessment]:
+            if not some:
+                return [], Assessment()
+            runs, positions = numbered(some, layout.stations() if layout else surveyed, turns)
             for one, other in (pair for pair in corrections.swaps if max(pair) <= len(positions)):
                 positions[[one - 1, other - 1]] = positions[[other - 1, one - 1]]
-            assessment = self._survey.assess(runs, positions, limits)
-        except Exception as error:  # the crew must hear that nothing is being checked
-            _log.debug("The checks failed", exc_info=True)
-            assessment = Assessment([not_analysed(None, error)])
+            return runs, self._survey.assess(runs, positions, limits)
+
+        runs, assessment = self._sieve.through(assess, files)
+        left_out = [not_analysed(name, error) for (name, _), error in self._sieve.caught.items()]
         findings = [
             _while_measuring(f) if under_way and f.file == under_way else f
             for f in assessment.findings
         ]
         findings = [_put_up_with(f) if f.electrode in accepted else f for f in findings]
-        findings = by_urgency([*findings, *unfinished(inbox)])
+        findings = by_urgency([*left_out, *findings, *unfinished(inbox)])
         self._input = given
         self._result = runs, replace(assessment, findings=findings)
         return self._result

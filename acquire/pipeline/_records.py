@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from acquire.pipeline._corrections import RecordEdits
 from acquire.pipeline._inbox import Entry, Heading
+from acquire.pipeline._pick_cache import PickCache
 from acquire.pipeline._positions import Placed
 from qc._arrays import Floats
 from qc.seismic._gather import Gather
 from qc.seismic._shot import Shot, Traces
 from qc.seismic.checks._channels import Examined, Symptoms
-from qc.seismic.picking import Picks, pick_first_breaks
+from qc.seismic.picking import pick_first_breaks
 
-PickCache = dict[Hashable, Picks]
 _BY_EYE_S = 0.0005
 
 
@@ -58,19 +57,18 @@ def from_record(
     if len(entry.headings) > 1:
         label = f"{heading.number or index + 1} of {entry.name}"
 
-    gather = heading.load()
-    if silenced := [channel - 1 for channel in unused if channel <= heading.channels]:
-        gather = replace(gather, samples=gather.samples.copy())
-        gather.samples[silenced] = 0
     key, kept = (entry.digest, index, placed.key, unused), {} if kept is None else kept
-    if key not in kept:
-        kept[key] = pick_first_breaks(gather, placed.receivers, placed.source)
-    picks = kept[key]
+    if (picks := kept.get(key)) is None:
+        gather = heading.load()
+        if silenced := [channel - 1 for channel in unused if channel <= heading.channels]:
+            gather = replace(gather, samples=gather.samples.copy())
+            gather.samples[silenced] = 0
+        kept[key] = picks = pick_first_breaks(gather, placed.receivers, placed.source)
     checked: Shot | Examined
     if placed.source is None or placed.receivers is None:
         checked = Examined(entry.name, label, Symptoms.of(picks), placed.receivers)
     else:
-        traces = Traces(picks, heading.load, gather.end_s, heading.stack, gather.start_s)
+        traces = Traces(picks, heading.load, heading.end_s, heading.stack, heading.start_s)
         places = placed.source, placed.receivers
         checked = Shot(entry.name, label, *places, picks.time_s, picks.sigma_s, traces)
     first = _first_channel(entry, heading)

@@ -7,10 +7,12 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
 
 from acquire.pipeline._corrections import Corrections, RecordEdits
+from acquire.pipeline._culprits import Deaths
 from acquire.pipeline._file_findings import not_analysed
 from acquire.pipeline._inbox import Entry, Inbox
+from acquire.pipeline._pick_cache import PickCache
 from acquire.pipeline._placing import Places
-from acquire.pipeline._records import PickCache, Picked, edited, from_record, from_table
+from acquire.pipeline._records import Picked, edited, from_record, from_table
 from qc._findings import Finding
 
 _Job = tuple[Hashable, Entry, Callable[[], Picked]]
@@ -19,8 +21,8 @@ _log = logging.getLogger(__name__)
 
 
 class Shots:
-    def __init__(self, cache: PickCache | None) -> None:
-        self._cache, self._places = cache, Places()
+    def __init__(self, cache: PickCache | None, deaths: Deaths) -> None:
+        self._cache, self._deaths, self._places = cache, deaths, Places()
         self._picked: dict[Hashable, Picked | Finding] = {}
         self._edited: dict[Hashable, Picked] = {}
 
@@ -31,7 +33,8 @@ class Shots:
         done = {key: self._picked[key] for key, _, _ in jobs if key in self._picked}
         for key, entry, work in progress([job for job in jobs if job[0] not in done]):
             try:
-                done[key] = work()
+                with self._deaths.blamed_on(entry.event.seq):
+                    done[key] = work()
             except Exception as error:  # one strange record must not end the day
                 _log.debug("Picking %s failed", entry.name, exc_info=True)
                 done[key] = not_analysed(entry.name, error)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 
-from acquire._journal import Json
+from acquire._journal import Event, Json
 from acquire.pipeline._corrections import Layout, finding_id
 from acquire.pipeline._leads import leads
 from acquire.pipeline._records import Picked
@@ -34,6 +35,7 @@ class State:
     latest_file: str | None = None
     geometry_file: str | None = None
     loading: bool = False
+    last_said: str = ""  # while loading: the verdict from before the restart
     runs: list[Run] = field(default_factory=list)
     resistivity: ResistivityAssessment = field(default_factory=ResistivityAssessment)
     spread: Progress | None = None
@@ -116,6 +118,22 @@ class State:
 
     def verdict(self) -> Json:
         return self.withheld | {"file": self.latest_file} if self.withheld else verdict(self)
+
+
+def recalled(loading: State, events: Sequence[Event]) -> State:
+    """What the crew was last shown, to stand until a long day has been checked again."""
+    with suppress(StopIteration, KeyError, TypeError, ValueError):
+        shown = next(event.body for event in reversed(events) if event.kind == "shown")
+        findings = [_finding_from(finding) for finding in shown["findings"]]
+        said = shown["verdict"]["message"] if shown["verdict"]["file"] else ""
+        return replace(loading, findings=findings, last_said=said)
+    return loading
+
+
+def _finding_from(shown: Json) -> Finding:
+    given = {key: value for key, value in shown.items() if key != "id"}
+    source = tuple(shown["source"]) if shown.get("source") else None
+    return Finding(**given | {"severity": Severity(shown["severity"]), "source": source})
 
 
 def _finding(finding: Finding) -> Json:

@@ -41,6 +41,8 @@ def _on_the_latest(state: State) -> _Words:
         news = finding.file in (state.latest_file, None) and not finding.standing
         if news and finding.severity is not Severity.INFO:
             return _said(finding)
+    if state.last_said:
+        return "waiting", "Starting. The day is being checked again.", f"Before: {state.last_said}"
     if state.latest_file is None:
         return "waiting", "Starting." if state.loading else "Waiting for the first record.", ""
     if spread and not spread.made:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import lru_cache
 
 from acquire.pipeline._day import Day
-from acquire.pipeline._records import PickCache
+from acquire.pipeline._pick_cache import PickCache
 from acquire.pipeline._state import State
 from acquire.replay._recording import Playhead, Recording
 

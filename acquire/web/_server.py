@@ -12,6 +12,7 @@ from fastapi import FastAPI
 
 from acquire._board import Board
 from acquire._errors import UsageError
+from acquire._service import notify
 
 
 def listen(port: int, *, lan: bool) -> socket.socket:
@@ -55,6 +56,11 @@ class Server(uvicorn.Server):
     def capture_signals(self) -> Generator[None]:
         yield
 
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        await super().startup(sockets)
+        notify("READY=1")
+
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        notify("STOPPING=1")
         self._board.stop_followers()
         await super().shutdown(sockets)
