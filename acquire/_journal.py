@@ -9,31 +9,25 @@ import sqlite3
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, Protocol
 
 from acquire._errors import UsageError
+from acquire.keeping import _database
+from acquire.keeping._database import last_seq, rows_after
+from acquire.keeping._disk import (
+    cause_of,
+    disk_fault,
+    make_folder,
+    probed_fault,
+    write_synced,
+    write_whole,
+)
 from drivers._errors import UnreadableError
 from drivers._folder import SESSION_MARK, read_file
-
-FORMAT_VERSION = 2
-_APPLICATION_ID = 0x53505744
-_FIRST_FORMAT = f"""
-BEGIN;
-CREATE TABLE events (seq INTEGER PRIMARY KEY, kind TEXT NOT NULL, body TEXT NOT NULL);
-PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = 1;
-COMMIT;
-"""
-_TO_FORMAT_2 = """
-BEGIN;
-ALTER TABLE events ADD COLUMN clock_s REAL;
-PRAGMA user_version = 2;
-COMMIT;
-"""
 
 Json = dict[str, Any]
 
@@ -87,19 +81,24 @@ class NoJournal:
         return read_file(Path(event.body["origin"]))
 
 
+class DiskError(UsageError):
+    """The disk is full, read-only or failing. That may pass."""
+
+
 class Journal:
     """Safe to share between threads."""
 
-    def __init__(self, folder: Path, *, write: bool) -> None:
+    def __init__(self, folder: Path, *, write: bool, patient: bool = False) -> None:
+        """If `patient`, a disk that takes nothing is only read, until it does."""
         self.folder = folder
         self.clock_error_s = 0.0  # by how much this machine's clock is known to be ahead
         self._lock = threading.Lock()
-        self._connections: list[sqlite3.Connection] = []
+        self._db: sqlite3.Connection | None = None
+        self._claim: sqlite3.Connection | None = None
+        self._write = write
+        self._waiting_at: int | None = None  # the last event, while it cannot be written
         try:
-            with self._explained("opened"):
-                self._db = self._open_to_write() if write else self._open_to_read()
-                if self._checked_format() == 1 and write:
-                    self._db.executescript(_TO_FORMAT_2)
+            self._open(patient)
         except UsageError:
             self.close()
             raise
@@ -107,15 +106,17 @@ class Journal:
     def events(self, after: int = 0) -> list[Event]:
         with self._explained("read"):
             with self._lock:
-                query = "SELECT * FROM events WHERE seq > ? ORDER BY seq"
-                rows = self._db.execute(query, (after,)).fetchall()
+                rows = rows_after(self._db, after) if self._db else []
             return [Event(seq, kind, json.loads(body), *clock) for seq, kind, body, *clock in rows]
 
     def append(
         self, kind: str, body: Json, data: bytes = b"", earlier: Event | None = None
     ) -> Event:
+        self.stop_waiting()
         with self._lock, self._explained("written"):
-            (seq,) = self._db.execute("SELECT coalesce(max(seq), 0) + 1 FROM events").fetchone()
+            if self._db is None:
+                raise sqlite3.ProgrammingError("it is closed")
+            seq = last_seq(self._db) + 1
             if data:
                 stored = self._extend(earlier, data) or self._keep(seq, body["name"], data)
                 body = body | {"stored": stored}
@@ -127,93 +128,86 @@ class Journal:
     def read(self, event: Event) -> bytes:
         return read_stored(self.folder, event)
 
-    def close(self) -> None:
-        for connection in reversed(self._connections):
-            connection.close()
+    def stop_waiting(self) -> None:
+        """Raises `UsageError` for as long as a patient journal cannot be opened for writing."""
+        with self._lock, self._explained("written"):
+            if self._waiting_at is None:
+                return
+            if fault := probed_fault(self.folder):
+                raise self._refusal("written", fault)
+            try:
+                if last_seq(self._open_to_write()) != self._waiting_at:
+                    raise UsageError(
+                        f"Another Spreadwatch has added to the session {self.folder}. "
+                        "Start this one again."
+                    )
+            except (OSError, sqlite3.Error, UsageError):
+                self._read_meanwhile()
+                raise
+            self._waiting_at = None
 
-    def _connect(self, name: str, options: str = "", timeout_s: float = 5) -> sqlite3.Connection:
-        address = f"{(self.folder / name).resolve().as_uri()}?{options}"
-        self._connections.append(
-            sqlite3.connect(
-                address, timeout_s, isolation_level=None, check_same_thread=False, uri=True
-            )
-        )
-        return self._connections[-1]
+    def close(self) -> None:
+        with self._lock:
+            for connection in filter(None, (self._db, self._claim)):
+                connection.close()
+            self._waiting_at = None
+
+    def _open(self, patient: bool) -> None:
+        try:
+            with self._explained("opened"):
+                _database.refuse_unknown(self.folder)
+                if self._write:
+                    self._open_to_write()
+                elif (self.folder / SESSION_MARK).is_file():
+                    self._db = _database.open_to_read(self.folder)
+                else:
+                    raise UsageError(
+                        f"{self.folder} is not a session: it has no {SESSION_MARK}. "
+                        "Make one with `spreadwatch check FILES --session FOLDER`."
+                    )
+        except DiskError:
+            if not patient:
+                raise
+            with self._explained("opened"):
+                self._read_meanwhile()
+                self._waiting_at = last_seq(self._db) if self._db else 0
 
     def _open_to_write(self) -> sqlite3.Connection:
-        (self.folder / "files").mkdir(parents=True, exist_ok=True)
-        try:  # SQLite's lock works on every system, and dies with its process
-            self._connect("lock", timeout_s=0).execute("BEGIN EXCLUSIVE")
-        except sqlite3.OperationalError as error:
-            if "locked" not in str(error):
-                raise
-            raise UsageError(
-                f"The session {self.folder} is in use by another Spreadwatch. "
-                "Stop that one, or choose another folder."
-            ) from error
-        db = self._connect(SESSION_MARK)
-        if not db.execute("SELECT 1 FROM sqlite_master").fetchone():
-            db.execute("PRAGMA journal_mode = WAL")
-            db.executescript(_FIRST_FORMAT)
-            _sync_folder(self.folder)
-            _sync_folder(self.folder.resolve().parent)
-        db.execute("PRAGMA synchronous = FULL")
-        return db
+        make_folder(self.folder / "files")
+        if not os.access(self.folder, os.W_OK):  # SQLite would open it to read, and not say so
+            (self.folder / "lock").touch()
+        self._claim = self._claim or _database.lock(self.folder)
+        self._let_go()
+        self._db = _database.open_to_write(self.folder)
+        return self._db
 
-    def _open_to_read(self) -> sqlite3.Connection:
-        if not (self.folder / SESSION_MARK).is_file():
-            raise UsageError(
-                f"{self.folder} is not a session: it has no {SESSION_MARK}. "
-                "Make one with `spreadwatch check FILES --session FOLDER`."
-            )
-        db = self._connect(SESSION_MARK, "mode=rw")
-        try:
-            db.execute("SELECT 1 FROM sqlite_master")
-        except sqlite3.OperationalError:  # on a read-only disk there can be no shared memory file
-            return self._connect(SESSION_MARK, "immutable=1")
-        return db
+    def _read_meanwhile(self) -> None:
+        self._let_go()
+        if (self.folder / SESSION_MARK).is_file():
+            with suppress(UsageError):  # it was begun, and got no further
+                self._db = _database.open_to_read(self.folder)
 
-    def _checked_format(self) -> int:
-        owner, version = (
-            self._db.execute(f"PRAGMA {name}").fetchone()[0]
-            for name in ("application_id", "user_version")
-        )
-        if owner != _APPLICATION_ID:
-            raise UsageError(f"{self.folder / SESSION_MARK} is not a Spreadwatch journal.")
-        if version > FORMAT_VERSION:
-            raise UsageError(
-                f"The session {self.folder} has format {version}, from a newer Spreadwatch. "
-                f"This one reads up to format {FORMAT_VERSION}: please upgrade."
-            )
-        return int(version)
+    def _let_go(self) -> None:
+        if self._db is not None:
+            self._db.close()
+            self._db = None
 
     def _extend(self, earlier: Event | None, data: bytes) -> str | None:
         """A file that has only grown gets its new bytes added, or a day would fill the disk."""
         if earlier is None or "stored" not in earlier.body:
             return None
-        size, path = earlier.body["size"], _path(self.folder, earlier)
+        size, path = earlier.body["size"], stored_path(self.folder, earlier)
         if sha256(data[:size]).hexdigest() != earlier.body["sha256"] or not path.is_file():
             return None
-        with path.open("r+b") as file:
+        with path.open("rb") as file:
             if file.read(size) != data[:size]:
                 return None
-            file.seek(size)
-            file.write(data[size:])
-            file.truncate()
-            file.flush()
-            os.fsync(file.fileno())
+        write_synced(path, data, size)
         return path.name
 
     def _keep(self, seq: int, name: str, data: bytes) -> str:
         plain = re.sub(r"[^\w.-]", "_", name, flags=re.ASCII)[-80:]
-        path = self.folder / "files" / f"{seq:06}-{plain}"
-        unfinished = path.with_name(".unfinished")
-        with unfinished.open("wb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        unfinished.replace(path)
-        _sync_folder(path.parent)
+        write_whole(path := self.folder / "files" / f"{seq:06}-{plain}", data)
         return path.name
 
     @contextmanager
@@ -221,28 +215,27 @@ class Journal:
         try:
             yield
         except (OSError, sqlite3.Error, json.JSONDecodeError) as error:
-            cause = getattr(error, "strerror", None) or error
-            raise UsageError(f"The session {self.folder} cannot be {done}: {cause}.") from error
+            fault = disk_fault(error)
+            if self._write and not fault and isinstance(error, sqlite3.OperationalError):
+                fault = probed_fault(self.folder)
+            if fault:
+                raise self._refusal(done, fault) from error
+            message = f"The session {self.folder} cannot be {done}: {cause_of(error)}."
+            raise UsageError(message) from error
+
+    def _refusal(self, done: str, fault: str) -> DiskError:
+        return DiskError(f"The session {self.folder} cannot be {done}: {fault}.")
 
 
 def read_stored(session: Path, event: Event) -> bytes:
     """The file that came with an event, as it was then."""
     if "stored" not in event.body:
         return b""
-    data = read_file(_path(session, event))[: event.body["size"]]
+    data = read_file(stored_path(session, event))[: event.body["size"]]
     if sha256(data).hexdigest() != event.body["sha256"]:
         raise UnreadableError("has been changed or damaged inside the session folder")
     return data
 
 
-def _path(session: Path, event: Event) -> Path:
+def stored_path(session: Path, event: Event) -> Path:
     return session / "files" / Path(event.body["stored"]).name
-
-
-def _sync_folder(folder: Path) -> None:
-    if os.name == "posix":  # Windows has no such call, and needs none
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)

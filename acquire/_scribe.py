@@ -15,7 +15,8 @@ RETRY_S = 2.0
 
 
 def not_saving(error: UsageError) -> Finding:
-    action = "Make room on the disk. Nothing new is checked until then."
+    remedy = "Make room on the disk" if str(error).endswith("is full.") else "See to the disk"
+    action = f"{remedy}. Nothing new is checked until then."
     return Finding("not-saving", Severity.REDO, str(error), action)
 
 

@@ -10,6 +10,9 @@ from acquire._errors import UsageError
 from acquire._journal import Journal
 from acquire._survey_file import SurveyFile, read_survey_file, require_geometry
 from acquire.cli._running import run, say
+from acquire.keeping._last_stop import keep_marked, marked_as_running, tell_of_cut
+from acquire.keeping._mirror import Mirror
+from acquire.keeping._room import watch_room
 from acquire.web._server import listen
 
 
@@ -20,6 +23,7 @@ def serve(
     geometry: Path | None,
     port: int,
     lan: bool,
+    mirror: Path | None = None,
 ) -> None:
     survey = read_survey_file(survey_path) if survey_path else SurveyFile()
     watch, geometry = watch or survey.watch, geometry or survey.geometry
@@ -31,12 +35,28 @@ def serve(
         raise UsageError(f"The watched folder {watch} must not be the session, or inside it.")
     if watch and (log := survey.traffic_log) and log.resolve().is_relative_to(watch.resolve()):
         raise UsageError(f"The traffic log {log} must not be in the watched folder.")
-    with listen(port, lan=lan) as listener, closing(Journal(session, write=True)) as journal:
+    if mirror and mirror.absolute().is_relative_to(session.absolute()):
+        raise UsageError(f"The second copy {mirror} must not be the session, or inside it.")
+    with (
+        listen(port, lan=lan) as listener,
+        closing(Journal(session, write=True, patient=True)) as journal,
+        marked_as_running(session) as was_cut_off,
+    ):
         settings = survey.settings() if survey_path else None
         daemon = Daemon(journal, watch, geometry, settings, survey_path, survey.rig())
         if watch:
             say(f"Watching {watch}.")
         elif not (survey.meter or survey.seismograph):
             say("No folder is watched; give one with --watch.")
-        run(daemon, listener, pairings_file=session / "pairings.json")
+        jobs = [watch_room(journal, daemon), keep_marked(session)]
+        if was_cut_off:
+            say("The last run was cut off. The page says what is intact.")
+            jobs.append(tell_of_cut(journal, daemon))
+        if second := Mirror(session, mirror) if mirror else None:
+            jobs.append(second.run(daemon))
+        try:
+            run(daemon, listener, *jobs, pairings_file=session / "pairings.json")
+        finally:
+            if second:
+                say(second.finish())
     say(f"Stopped. The day is kept in {session}.")

@@ -51,6 +51,7 @@ class MeterControl(Control):
         self._halted = asyncio.Event()  # clear only between a person's command and the next hold
         self._halted.set()
         self._busy = False  # current may be on, until the meter itself has said otherwise
+        self._holding = False  # a result waits for the disk, and the current is off
         self._off: tuple[int, ...] = ()  # switched off on the page before this start
         self._asked: Ask | Measure | None = None
         self._placed: Measure | None = None
@@ -109,7 +110,14 @@ class MeterControl(Control):
         self._spreads.apply(await self._scribe.add(kind, body))
 
     async def _keep(self, kind: str, body: Json) -> None:
-        self._spreads.apply(await self._scribe.keep(kind, body, on_failure=self._halt))
+        try:
+            self._spreads.apply(await self._scribe.keep(kind, body, on_failure=self._hold))
+        finally:
+            self._holding = False
+
+    def _hold(self) -> None:
+        self._holding = True
+        self._halt()
 
     async def _recover(self) -> None:
         events = await self._scribe.events()
@@ -228,6 +236,8 @@ class MeterControl(Control):
         spread = self._spreads.latest
         if not self._halted.is_set():
             return "live", self._doing
+        if self._holding:
+            return "paused", "The current is off, since the disk takes nothing."
         if self._problem and self._busy:
             return "unknown", _MAY_BE_ON
         if self._busy:

@@ -120,15 +120,23 @@ class SeismographControl(Control):
             data = self._seg2(shot, heard, 1)
             body = about_file(f"shot-{shot.number}-blow-{shot.heard}.sg2", data)
             body |= {"shot": shot.number, "source_m": shot.source_m, "rejected": cause}
-            await self._scribe.keep("blow", body | {"receivers_m": shot.receivers_m}, data)
+            body["receivers_m"] = shot.receivers_m
+            await self._scribe.keep("blow", body, data, self._hold)
+            self._ready = True
             self._news = f"Blow {shot.heard} is left out: {cause}." if cause else ""
 
     async def _store(self, shot: _Shot) -> None:
         if shot.stack.count:
             data = self._seg2(shot, shot.stack.gather, shot.stack.count)
             body = about_file(f"shot-{shot.number}.sg2", data)
-            await self._scribe.keep("file", {"origin": f"{_ORIGIN}{shot.number}"} | body, data)
+            body = {"origin": f"{_ORIGIN}{shot.number}"} | body
+            await self._scribe.keep("file", body, data, self._hold)
             self._news = f"Shot {shot.number} is stored, from {counted(shot.stack.count, 'blow')}."
+
+    def _hold(self) -> None:
+        """Nobody should be told to hit while the last blow waits for the disk."""
+        self._ready, self._news = False, "The last blow is held until the disk takes it."
+        self._show()
 
     def _seg2(self, shot: _Shot, gather: Gather, stack: int) -> bytes:
         places = np.outer([shot.source_m, *shot.receivers_m], [1.0, 0, 0])

@@ -1,0 +1,1 @@
+"""Keeping the day: its database, its disk, and its second copy."""
