@@ -11,12 +11,12 @@ import numpy as np
 from acquire._errors import UsageError
 from acquire.pipeline._state import State
 from drivers._errors import UnreadableError
-from drivers.formats._text import Table, find_table
+from drivers.formats._limits import FURTHEST_M
+from drivers.formats._text import Table, find_table, refuse_grouped_digits
 from qc._arrays import Floats
 from qc.resistivity._pairs import is_quadrupole
 
 _ENDS = ("source_x", "source_y", "receiver_x", "receiver_y")
-_FURTHEST_M = 1e8
 _REMOTES = (0, -1, 9999999)
 
 
@@ -32,11 +32,12 @@ def predict(state: State, text: str) -> str:
 
 def _times(state: State, table: Table) -> tuple[Floats, Floats]:
     columns = [table.column(title) for title in _ENDS]
+    refuse_grouped_digits(table.rows, columns)
     ends = np.zeros((len(table.rows), 4))
     for end, row in zip(ends, table.rows, strict=True):
         for axis, (column, title) in enumerate(zip(columns, _ENDS, strict=True)):
             end[axis] = row.number(column, title, default=0.0 if column is None else None)
-        if np.abs(end).max() > _FURTHEST_M:
+        if np.abs(end).max() > FURTHEST_M:
             raise row.error("this position is not on Earth")
     field = state.seismic.time_field
     if field is None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tomllib
 from pathlib import Path
 from typing import Annotated
 
@@ -10,9 +9,11 @@ from pydantic import Field, PositiveInt, ValidationError
 
 from acquire._errors import UsageError
 from acquire._rig_settings import Beside, Mistake, Rig, Strict
+from acquire._typed_toml import read_toml
 from drivers._errors import UnreadableError
 from drivers._folder import read_file
-from drivers.formats._geometry import read_geometry
+from drivers.formats._geometry import read_geometry_file
+from drivers.formats._limits import SURVEY_FILE_BYTES
 from drivers.formats._text import decode
 from qc.resistivity._limits import Limits as ElectrodeLimits
 from qc.resistivity._pairs import MOST_ELECTRODES
@@ -88,12 +89,10 @@ def read_survey_file(path: Path) -> SurveyFile:
     """Paths in it are taken from its own folder."""
     try:
         return SurveyFile.model_validate(
-            tomllib.loads(decode(read_file(path))), context=path.parent
+            read_toml(decode(read_file(path, SURVEY_FILE_BYTES))), context=path.parent
         )
     except UnreadableError as error:
         raise UsageError(f"The survey file {path} {error}.") from error
-    except tomllib.TOMLDecodeError as error:
-        raise UsageError(f"The survey file {path} is not valid TOML: {error}.") from error
     except ValidationError as error:
         raise UsageError(f"The survey file {path} has a mistake at {_mistake(error)}.") from error
 
@@ -119,6 +118,6 @@ def _mistake(error: ValidationError) -> str:
 def require_geometry(path: Path) -> None:
     """Refuse to start without it, so that no result rests on the headers by accident."""
     try:
-        read_geometry(decode(read_file(path)))
+        read_geometry_file(read_file(path))
     except UnreadableError as error:
         raise UsageError(f"The geometry file {path} {error}.") from error

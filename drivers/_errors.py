@@ -13,6 +13,10 @@ class ForeignFileError(UnreadableError):
     """The file is of no kind that Spreadwatch reads."""
 
 
+class TooLargeError(UnreadableError):
+    """The file is past one of the stated limits, so saving it again will not help."""
+
+
 class IncompleteError(UnreadableError):
     """The file stops short: it was cut, or is still being written."""
 

@@ -13,9 +13,9 @@ from hashlib import sha256
 from pathlib import Path
 
 from drivers._errors import UnreadableError
+from drivers.formats._limits import FILE_BYTES, Limit
 from drivers.formats._seg2 import is_seg2, is_whole_seg2
 
-LARGEST_FILE_BYTES = 512 * 2**20
 _PASSING_NAMES = re.compile(
     r"^[.~]|~$|\.(tmp|temp|part|partial|filepart|crdownload|swp|lock)$|^(thumbs\.db|desktop\.ini)$",
     re.IGNORECASE,
@@ -50,10 +50,9 @@ def _walk(folder: Path) -> Iterator[Path]:
             yield Path(entry.path)
 
 
-def read_file(path: Path) -> bytes:
+def read_file(path: Path, limit: Limit = FILE_BYTES) -> bytes:
     try:
-        if path.stat().st_size > LARGEST_FILE_BYTES:
-            raise UnreadableError(f"is larger than the limit of {LARGEST_FILE_BYTES >> 20} MB")
+        limit.check(path.stat().st_size)
         return path.read_bytes()
     except OSError as error:
         raise UnreadableError(f"cannot be opened ({error.strerror})") from error

@@ -12,11 +12,10 @@ import numpy as np
 
 from acquire._journal import Event, Store
 from drivers._errors import ForeignFileError, UnreadableError
-from drivers.formats._geometry import Geometry, read_geometry
+from drivers.formats._geometry import Geometry, read_geometry_file
 from drivers.formats._picks import PickTable
 from drivers.formats._recognise import Content, read_any
 from drivers.formats._record import Record
-from drivers.formats._text import decode
 from drivers.formats.meters._file import MeterFile
 from qc._arrays import Floats
 from qc.seismic._gather import Gather
@@ -130,7 +129,7 @@ class Inbox:
         if problem := event.body.get("problem"):
             raise UnreadableError(problem)
         data = self._store.read(event)
-        return read_geometry(decode(data)) if event.body.get("role") else read_any(data)
+        return read_geometry_file(data) if event.body.get("role") else read_any(data)
 
     def _entry(self, event: Event) -> Entry:
         entry = Entry(event, event.body["name"])

@@ -2,14 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 from pathlib import PureWindowsPath
 from typing import TypeVar
 from unicodedata import normalize
 
-from drivers._errors import UnreadableError
+from drivers._errors import ForeignFileError, UnreadableError
+from drivers.formats._limits import FURTHEST_M
 from drivers.formats._record import FOOT_M
-from drivers.formats._text import Row, Table, find_table, is_number, split
+from drivers.formats._text import (
+    Row,
+    Table,
+    decode,
+    find_table,
+    is_number,
+    refuse_grouped_digits,
+    split,
+)
+from drivers.formats._workbook import is_workbook, sheet_texts
 from qc._findings import Position
 
 _AXES = (
@@ -20,7 +31,7 @@ _AXES = (
 _METRES_PER_UNIT = {"": 1.0, "cm": 0.01, "km": 1e3}
 _METRES_PER_UNIT |= dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0)
 _METRES_PER_UNIT |= dict.fromkeys(("ft", "foot", "feet"), FOOT_M)
-_FURTHEST_M = 1e8
+_STARTS_WITH_DIGITS = re.compile(r'[\s"+.,-]*\d')
 _Key = TypeVar("_Key")
 _Value = TypeVar("_Value")
 
@@ -50,7 +61,7 @@ def _plain(name: str) -> str:
 def is_geometry(text: str) -> bool:
     """A table with an x column, and either kinds or nothing but coordinates and labels."""
     try:
-        table = find_table(text, [_AXES[0]])
+        table = _titled(text)
     except UnreadableError:
         return True  # reading it will name the line
     if table is None:
@@ -61,8 +72,45 @@ def is_geometry(text: str) -> bool:
     return "kind" in titles or (bare and all(len(row.cells) > 1 for row in table.rows))
 
 
+def read_geometry_file(data: bytes) -> Geometry:
+    """A file that was named as the geometry: text, or a workbook."""
+    if is_workbook(data):
+        return read_geometry_workbook(data, named=True)
+    try:
+        return read_geometry(decode(data))
+    except ForeignFileError:
+        raise ForeignFileError(
+            "is not a text file or a workbook. Save it as CSV or .xlsx"
+        ) from None
+
+
+def read_geometry_workbook(data: bytes, named: bool = False) -> Geometry:
+    sheets = sheet_texts(data)
+    found = [title for title, text in sheets.items() if is_geometry(text)]
+    if named and not found:
+        found = [title for title, text in sheets.items() if _table(text)]
+    if not found:
+        raise ForeignFileError("is a workbook with no sheet titled like kind,name,x,y,z or x,y,z")
+    if len(found) > 1:
+        raise UnreadableError(
+            f"has positions on the sheets {found[0]!r} and {found[1]!r}. "
+            "Put them on one sheet, or hide the sheet that is not meant"
+        )
+    return read_geometry(sheets[found[0]])
+
+
+def _titled(text: str) -> Table | None:
+    """Two titles are surer than one: a heading such as "East field" has a word for x too."""
+    others = (*_AXES[1], *_AXES[2], "kind")
+    return find_table(text, [_AXES[0], others]) or find_table(text, [_AXES[0]])
+
+
+def _table(text: str) -> Table | None:
+    return _titled(text) or _untitled(text)
+
+
 def read_geometry(text: str) -> Geometry:
-    table = find_table(text, [_AXES[0]]) or _untitled(text)
+    table = _table(text)
     if table is None:
         raise UnreadableError("has no line of titles such as kind,name,x,y,z or x,y,z")
     if not table.rows:
@@ -106,21 +154,24 @@ def _positions(table: Table) -> list[Position]:
         if unit not in _METRES_PER_UNIT:
             raise table.header.error(f"{title!r} should be in m or ft")
         scales.append(_METRES_PER_UNIT[unit])
+    refuse_grouped_digits(table.rows, columns)
     positions = []
     for row in table.rows:
         x, y, z = (
             scale * row.number(column, name, default=None if name == "x" else 0.0)
             for column, scale, name in zip(columns, scales, "xyz", strict=True)
         )
-        if max(abs(x), abs(y), abs(z)) > _FURTHEST_M:
+        if max(abs(x), abs(y), abs(z)) > FURTHEST_M:
             raise row.error("this position is not on Earth")
         positions.append((x, y, z))
     return positions
 
 
 def _untitled(text: str) -> Table | None:
-    """Three columns of numbers with no titles."""
-    first = next((line for line in text.split("\n") if line.strip()), "")
+    """Three columns of numbers with no titles, perhaps under a heading."""
+    lines = text.split("\n")
+    start = next((i for i, line in enumerate(lines[:8]) if _STARTS_WITH_DIGITS.match(line)), 0)
+    first, text = lines[start], "\n".join([""] * start + lines[start:])
     for separator in ("\t", ";", " ", ","):
         cells = split(first, separator)
         if len(cells) == 3 and all(is_number(c) and not c.endswith(",") for c in cells):

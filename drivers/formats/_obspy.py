@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from drivers._errors import IncompleteError, UnreadableError
+from drivers.formats._limits import FILE_SAMPLES, FILE_TRACES, RECORD_SAMPLES
 from drivers.formats._record import FOOT_M, Record, on_one_time_axis, usable_positions
 
 _SEGY_HEADER_BYTES, _TRACE_HEADER_BYTES = 3600, 240
@@ -75,9 +76,11 @@ def read_su(data: bytes) -> list[Record]:
 
 def read_miniseed(data: bytes) -> list[Record]:
     """One shot. The format has no trigger, so time runs from the earliest sample."""
-    stream = _read(data, "MSEED") if len(data) % 128 == 0 else None
-    if stream is None or len(data) % min(trace.stats.mseed.record_length for trace in stream):
+    heads = _read(data, "MSEED", headonly=True) if len(data) % 128 == 0 else None
+    if not heads or len(data) % min(trace.stats.mseed.record_length for trace in heads):
         raise IncompleteError("is cut short: it ends inside a miniSEED record")
+    RECORD_SAMPLES.check(sum(trace.stats.npts for trace in heads))  # they are compressed
+    stream = _read(data, "MSEED")
     if len({trace.id for trace in stream}) < len(stream):
         raise UnreadableError("has gaps, or channels that share a name. Save one shot in each file")
     first = min(trace.stats.starttime for trace in stream)
@@ -91,11 +94,13 @@ def read_miniseed(data: bytes) -> list[Record]:
 
 def _check_whole(data: bytes, start: int, order: str, sample_bytes: int, usual: int) -> None:
     # ObsPy drops a cut trace without a word.
-    traces = 0
+    traces = samples = 0
     while start + _TRACE_HEADER_BYTES <= len(data):
         count = struct.unpack_from(order + "H", data, start + 114)[0] or usual
         start += _TRACE_HEADER_BYTES + count * sample_bytes
-        traces += 1
+        traces, samples = traces + 1, samples + count
+        FILE_TRACES.check(traces)
+        FILE_SAMPLES.check(samples)
     if start != len(data) or not traces:
         raise IncompleteError(f"is cut short: it ends in trace {traces + (start <= len(data))}")
 

@@ -7,12 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from drivers._errors import IncompleteError, UnreadableError
-from drivers.formats._text import Row, is_number, words
+from drivers.formats._limits import FURTHEST_M, PICK_STATIONS
+from drivers.formats._text import Row, is_number, to_float, words
 from drivers.formats._unified import data_titles, format_unified, parse_unified
 from qc._arrays import Floats
 from qc.seismic._layout import Frame
 
 _SLOWEST_M_S = 20.0
+_LONGEST_S = 3600.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,7 @@ def read_sgt(text: str) -> PickTable:
         stations.append(pair)
         values.append((time_s, error_seconds * row.number(err, "the error", default=0) or np.nan))
     sources, receivers = file.positions[np.array(stations).T - 1]
-    picks = PickTable(sources, receivers, *np.array(values).T)
+    picks = _within_limits(PickTable(sources, receivers, *np.array(values).T))
     offset_m = np.linalg.norm(sources - receivers, axis=1)
     if np.mean(picks.time_s * _SLOWEST_M_S > offset_m + _SLOWEST_M_S) > 0.5:
         raise UnreadableError("has times too long to be seconds. If they are ms, title them t/ms")
@@ -63,7 +65,7 @@ def format_sgt(picks: PickTable) -> str:
 
 def _vs_rows(text: str) -> list[Row]:
     rows = list(words(text))
-    first = next((i for i, row in enumerate(rows[:5]) if all(map(is_number, row.cells))), 0)
+    first = next((i for i, row in enumerate(rows[:8]) if all(map(is_number, row.cells))), 0)
     return rows[first:]
 
 
@@ -77,9 +79,9 @@ def is_vs(text: str) -> bool:
     return (
         shaped
         and shot.cells[1].isdigit()
-        and shot.number(2, "") == 0
+        and to_float(shot.cells[2]) == 0
         and pick.cells[2] in ("0", "1")
-        and int(shot.cells[1]) > 0
+        and to_float(shot.cells[1]) > 0
     )
 
 
@@ -99,9 +101,21 @@ def read_vs(text: str) -> PickTable:
             time_s = 1e-3 * row.number(1, "the time") if row.number(2, "the flag") else np.nan
             picks.append((source_x, row.number(0, "the geophone's position"), time_s))
         start += count + 1
+    if not picks:
+        raise UnreadableError("lists no picks")
     table = np.array(picks)
     sources, receivers = (np.outer(table[:, column], [1, 0, 0]) + 0.0 for column in (0, 1))
-    return PickTable(sources, receivers, table[:, 2], np.full(len(table), np.nan))
+    return _within_limits(PickTable(sources, receivers, table[:, 2], np.full(len(table), np.nan)))
+
+
+def _within_limits(picks: PickTable) -> PickTable:
+    ends = np.vstack([picks.sources, picks.receivers])
+    if np.abs(ends).max() > FURTHEST_M:
+        raise UnreadableError("puts a shot or a geophone at a position that is not on Earth")
+    if (np.abs([picks.time_s, picks.sigma_s]) > _LONGEST_S).any():
+        raise UnreadableError("has a time, or an error, of more than an hour")
+    PICK_STATIONS.check(len(np.unique(ends, axis=0)))
+    return picks
 
 
 def along_line(picks: PickTable) -> PickTable:

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from drivers._errors import ForeignFileError, IncompleteError
+from drivers._errors import ForeignFileError, IncompleteError, TooLargeError, UnreadableError
 from drivers.formats import _obspy
-from drivers.formats._geometry import Geometry, is_geometry, read_geometry
+from drivers.formats._geometry import Geometry, is_geometry, read_geometry, read_geometry_workbook
+from drivers.formats._limits import ELECTRODES, FURTHEST_M, LINE_CHARACTERS
 from drivers.formats._picks import PickTable, is_sgt, is_vs, read_sgt, read_vs
 from drivers.formats._record import Record
 from drivers.formats._seg2 import is_seg2
 from drivers.formats._seg2_habits import read_seg2
 from drivers.formats._text import decode
+from drivers.formats._workbook import is_workbook
 from drivers.formats.meters import _kinds
 from drivers.formats.meters._file import MeterFile
 
@@ -20,6 +22,7 @@ Content = list[Record] | PickTable | Geometry | MeterFile
 _BINARY: list[tuple[Callable[[bytes], bool], Callable[[bytes], Content]]] = [
     (is_seg2, lambda data: [read_seg2(data)]),
     *_kinds.BINARY,
+    (is_workbook, read_geometry_workbook),
     (_obspy.is_miniseed, _obspy.read_miniseed),
     (_obspy.is_su, _obspy.read_su),
     (_obspy.is_segy, _obspy.read_segy),
@@ -38,6 +41,16 @@ _FOREIGN = (
 
 def read_any(data: bytes) -> Content:
     """The content of a file of any supported kind; otherwise `UnreadableError`, with the cause."""
+    content = _read(data)
+    if isinstance(content, MeterFile):
+        tested = (test.electrode for test in content.contacts)
+        ELECTRODES.check(max([content.readings.abmn.max(initial=0), *content.positions, *tested]))
+        if not all(abs(x) <= FURTHEST_M for place in content.positions.values() for x in place):
+            raise UnreadableError("puts an electrode at a position that is not on Earth")
+    return content
+
+
+def _read(data: bytes) -> Content:
     if not data:
         raise IncompleteError("is empty")
     if data.count(0) == len(data):
@@ -48,6 +61,11 @@ def read_any(data: bytes) -> Content:
     try:
         text = decode(data)
     except ForeignFileError:
+        raise ForeignFileError(_FOREIGN) from None
+    except TooLargeError:  # which is no fault in a log or a drawing that lies among the records
+        head = decode(data[: LINE_CHARACTERS.most])
+        if any(matches_text(head) for matches_text, _ in _TEXT):
+            raise
         raise ForeignFileError(_FOREIGN) from None
     for matches_text, read_text in _TEXT:
         if matches_text(text):

@@ -10,13 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drivers._errors import UnreadableError
+from drivers.formats._limits import FURTHEST_M, RECORD_SAMPLES, RECORD_TRACES
 from qc._arrays import Floats
 from qc.seismic._gather import Gather
 
 FOOT_M = 0.3048
-_MOST_SAMPLES = 100_000_000
 _FEWEST_SAMPLES = 16
-_FURTHEST_M = 1e8
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +38,7 @@ def on_one_time_axis(
     traces: Sequence[NDArray[Any]], intervals_s: Sequence[float], starts_s: Sequence[float]
 ) -> Gather:
     """Traces as one array. Those that start later or end sooner are held at their end values."""
+    RECORD_TRACES.check(len(traces))
     interval_s, start_s = min(intervals_s), min(starts_s)
     if not 1e-7 <= interval_s <= max(intervals_s) <= 0.1:
         raise UnreadableError(f"has a sample interval that no seismograph uses ({interval_s:g} s)")
@@ -48,8 +48,9 @@ def on_one_time_axis(
     count = max(round((t0 - start_s + len(trace) * dt) / interval_s) for trace, dt, t0 in timing)
     if count < _FEWEST_SAMPLES:
         raise UnreadableError(f"has only {count} samples in a trace")
-    if count * len(traces) > min(_MOST_SAMPLES, 16 * sum(map(len, traces))):
-        raise UnreadableError("is too large, or its traces do not cover the same time")
+    if count * len(traces) > 16 * sum(map(len, traces)):
+        raise UnreadableError("has traces that do not cover the same time")
+    RECORD_SAMPLES.check(count * len(traces))
     gather = Gather(np.zeros((len(traces), count)), interval_s, start_s)
     with np.errstate(invalid="ignore"):  # damaged floats are for the trace checks to report
         for row, (trace, dt, t0) in zip(gather.samples, timing, strict=True):
@@ -64,7 +65,7 @@ def usable_positions(
     sources: Floats, receivers: Floats
 ) -> tuple[Floats | None, Floats | None, str]:
     """The source and receivers from each trace's header (NaN if absent), and any problem."""
-    if not (np.abs(receivers) < _FURTHEST_M).all():
+    if not (np.abs(receivers) < FURTHEST_M).all():
         return _source(sources) if sources.any() else None, None, "hold no geophone positions"
     if len(receivers) > 1 and len(np.unique(receivers, axis=0)) <= max(1, len(receivers) // 4):
         return None, None, "put the geophones all at one place"
@@ -73,5 +74,5 @@ def usable_positions(
 
 
 def _source(sources: Floats) -> Floats | None:
-    stated = sources[(np.abs(sources) < _FURTHEST_M).all(axis=1)]
+    stated = sources[(np.abs(sources) < FURTHEST_M).all(axis=1)]
     return stated[0] if len(stated) and np.ptp(stated, axis=0).max() < 0.01 else None

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drivers._errors import ForeignFileError, IncompleteError, UnreadableError
+from drivers.formats._limits import RECORD_SAMPLES, RECORD_TRACES
 
 ByteOrder = Literal["<", ">"]
 
@@ -54,6 +55,8 @@ def is_seg2(data: bytes) -> bool:
 def decode_seg2(data: bytes) -> Seg2File:
     """Read a whole file. Every size is checked against the file before any array is made."""
     order, blocks = _layout(data)
+    RECORD_TRACES.check(len(blocks))
+    RECORD_SAMPLES.check(sum(block.count for block in blocks))
     (table_bytes,) = struct.unpack_from(order + "H", data, 4)
     first = min(block.start for block in blocks)
     traces = [

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from drivers._errors import ForeignFileError, UnreadableError
+from drivers.formats._limits import LINE_CHARACTERS, ROWS, TEXT_BYTES
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,19 +21,27 @@ _MARKS = (
 )
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _TYPOGRAPHY = {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "\x1a": ""}
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?", re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eEdD][+-]?\d+)?", re.ASCII)
 COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|#*[,;\t])")  # not a spreadsheet's #REF! or ###
-_UNIT = re.compile(r"\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]$")
+_UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
+_COMMAS_PART_CELLS = re.compile(r"(?m)^[ \"]*[-+.\deE]+\"?(, ?\"?[-+.\deE]+\"?){2}")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 
 
 def decode(data: bytes) -> str:
     """The text of a file in any common encoding, with LF line endings."""
+    if len(data) > TEXT_BYTES.most:
+        _decoded(data[:4096])  # it may not be text at all
+        TEXT_BYTES.check(len(data))
     text = _decoded(data)
     for mark, plain in _TYPOGRAPHY.items():  # many times quicker than str.translate
         text = text.replace(mark, plain)
     if "\r\r" in text:
-        text = re.sub(r"\r+\n", "\n", text)
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+        text = re.sub(r"(?<!\r)\r+\n", "\n", text)
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    ROWS.check(text.count("\n"))
+    LINE_CHARACTERS.check(max(map(len, text.split("\n"))))
+    return text
 
 
 def _decoded(data: bytes) -> str:
@@ -54,7 +63,7 @@ def _decoded(data: bytes) -> str:
 
 def _legacy(data: bytes) -> str:
     mostly = data.decode("utf-8", errors="replace")
-    if len(re.findall(r"[^\x00-\x7f]", mostly)) > 3 * mostly.count("\ufffd"):
+    if len(mostly) - len(mostly.encode("ascii", "ignore")) > 3 * mostly.count("\ufffd"):
         return mostly
     # Detection needs running text. A few accents in a table of numbers are nearly always Western.
     if not re.search(rb"[\x80-\xff]{4}", data):
@@ -108,18 +117,47 @@ class Row:
 
 
 def words(text: str) -> Iterator[Row]:
-    """The non-empty lines of a format whose cells are set apart by blanks."""
+    """The non-empty lines of a format whose cells are set apart by blanks.
+
+    A spreadsheet saves these with semicolons or commas instead, and fills out the short rows.
+    """
+    mark = ";" if ";" in text or "," not in text or not _COMMAS_PART_CELLS.search(text) else ","
     for number, line in enumerate(text.split("\n"), 1):
-        if cells := line.split():
+        if mark in line or '"' in line:
+            parts = line.replace('"', "").rstrip(f"{mark} \t").split(mark)
+            cells = [word for part in parts for word in part.split() or [""]]
+        else:
+            cells = line.split()
+        if cells and any(cell.strip(",") for cell in cells):
             yield Row(number, cells)
+
+
+def below_heading(rows: list[Row]) -> list[Row]:
+    """From the first row that starts with a number, if that is near the top."""
+    return rows[next((i for i, row in enumerate(rows[:8]) if is_number(row.cells[0])), 0) :]
+
+
+def refuse_grouped_digits(rows: Sequence[Row], columns: Sequence[int | None]) -> None:
+    """Among numbers with decimal points, 1,250 may be over a thousand; and the other way round."""
+    cells = [(row, row.text(column).strip()) for row in rows for column in columns]
+    sure = "".join(cell for _, cell in cells if is_number(cell) and not _GROUPED.fullmatch(cell))
+    doubtful = [(row, cell) for row, cell in cells if _GROUPED.fullmatch(cell)]
+    for mark, other in (",.", ".,"):
+        if other in sure or (mark not in sure and any(other in cell for _, cell in doubtful)):
+            for row, cell in doubtful:
+                if mark in cell:
+                    raise row.error(
+                        f"the {mark!r} in {cell} may mark thousands or decimals, since other "
+                        f"numbers have a {other!r}. Use one decimal mark, and none for thousands"
+                    )
 
 
 def title_and_unit(cell: str) -> tuple[str, str]:
     """A column title in plain form, and the unit in brackets after it, if any."""
     cell = cell.strip().lstrip("#").strip().lower()
     unit = _UNIT.search(cell)
-    title = cell[: unit.start()] if unit else cell
-    return re.sub(r"[\s_-]+", "_", title), unit[1] if unit else ""
+    title = cell[: unit.start()].rstrip() if unit else cell
+    return re.sub(r"[\s_-]+", "_", title), unit[1].strip() if unit else ""
 
 
 @dataclass(frozen=True)

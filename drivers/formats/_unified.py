@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from itertools import dropwhile
 
 import numpy as np
 
@@ -25,12 +26,12 @@ class Unified:
 
 def _title_words(line: str) -> list[str]:
     # Some writers leave the escape in place of the blank or tab that it stands for.
-    return re.sub(r"\\[st]|[#,;]", " ", line.lower()).split()
+    return re.sub(r'\\[st]|[#,;"]', " ", line.lower()).split()
 
 
 def data_titles(text: str, *required: str) -> list[str] | None:
     """The words of the comment line that titles the data, if it has all those required."""
-    for line in re.findall(r"\n[ \t]*#.*", "\n" + text):  # quicker to find than a ^
+    for line in re.findall(r'\n[ \t"]*#.*', "\n" + text):  # quicker to find than a ^
         titles = _title_words(line)
         if len(titles) < 40 and {title.split("/")[0] for title in titles}.issuperset(required):
             return titles
@@ -39,8 +40,7 @@ def data_titles(text: str, *required: str) -> list[str] | None:
 
 def parse_unified(text: str, titles: list[str]) -> Unified:
     rows = list(words(re.sub(r"#.*", "", text)))
-    while rows and not is_number(rows[0].cells[0]):  # a title above the first count
-        del rows[0]
+    rows = list(dropwhile(lambda row: not is_number(row.cells[0]), rows))  # a title
     position_rows, rest = _counted(rows, "positions")
     data_rows, rest = _counted(rest, "rows of data")
     if rest and len(rest[0].cells) > 1:

@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from drivers._errors import UnreadableError
+from drivers.formats._limits import FURTHEST_M
 from drivers.formats._text import to_float
 from drivers.formats.meters._contacts import electrode_tests
 from drivers.formats.meters._electrodes import electrode_numbers
@@ -18,9 +19,9 @@ from qc.resistivity._readings import REMOTE, ContactTest, Readings
 
 _ELECTRODES = ("c1", "c2", "p1", "p2")
 _MARKS = re.compile(
-    r'(?mi)^[ "]*(Device:\s*ARES|Electrode distance:.*\s*"?Profile length:|C1\[el\])'
+    r'(?mi)^[ "]*(Device:\s*ARES|Electrode distance:.*\n[\s,;"]*Profile length:|C1\[el\])'
 )
-_CONTACTS = re.compile(r"Connected MC.*?from el\.No (\d{1,4}):(.*)")
+_CONTACTS = re.compile(r"Connected MC.*?from el\.No (\d{1,4}):(.*)", re.IGNORECASE)
 
 
 def is_ares(text: str) -> bool:
@@ -34,14 +35,14 @@ def read_ares(text: str) -> MeterFile:
     sheet, cut_short = finished(sheet_under(lines, header, separator), text)
     head = "\n".join(lines[: header.line])
     spacing_m = _length_m(head, "Electrode distance")
-    if not spacing_m > 0:
+    if not 1e-4 <= spacing_m <= FURTHEST_M:
         raise UnreadableError(f"gives no 'Electrode distance' above line {header.line}")
     contacts, dummies = _contacts(head)
     dummies |= _dummies(head, spacing_m)
     readings = _readings(sheet, dummies, re.findall(r"\d{1,5}", _setting(head, "IP windows")))
     used = {*readings.abmn.ravel().tolist(), *(test.electrode for test in contacts), *dummies}
     x, y = np.nan_to_num([_length_m(head, "X-loc"), _length_m(head, "Y-loc")]).tolist()
-    dx, dy = (0.0, spacing_m) if _setting(head, "Direction").startswith("Y") else (spacing_m, 0.0)
+    dx, dy = (0.0, spacing_m) if _setting(head, "Direction").startswith("y") else (spacing_m, 0.0)
     positions = {
         number: (round(x + dx * (number - 1), 4), round(y + dy * (number - 1), 4), 0.0)
         for number in sorted(used - {REMOTE})
@@ -70,8 +71,8 @@ def _readings(sheet: Sheet, dummies: set[int], widths_ms: list[str]) -> Readings
 
 
 def _setting(head: str, key: str) -> str:
-    found = re.search(rf'(?m)^[ "]*{key}:(.*)', head)
-    return found[1].strip(' \t;,"') if found else ""
+    found = re.search(rf'(?mi)^[ "]*{key}:(.*)', head)
+    return found[1].strip(' \t;,"').lower() if found else ""
 
 
 def _length_m(head: str, key: str) -> float:

@@ -23,10 +23,11 @@ _TRANSMITTER_FAULT = re.compile(r"(?i)\*.*\b(tx|current|transmit)")
 
 
 def is_das1(text: str) -> bool:
-    return re.search(r"(?m)^ *(#elec_start|!.*ERTLab)", text[:HEAD_CHARACTERS]) is not None
+    return re.search(r"(?mi)^ *(#elec_start|!.*ERTLab)", text[:HEAD_CHARACTERS]) is not None
 
 
 def read_das1(text: str) -> MeterFile:
+    text = text.lower()
     lines = [line.strip() for line in text.split("\n")]
     sheet, cut_short = finished(untitled(_section(lines, "data"), _TITLES), text)
     if not cut_short and "#data_end" not in text:
@@ -62,7 +63,7 @@ def read_das1(text: str) -> MeterFile:
         current_a=spread(current_a),
         voltage_v=spread(ohm * current_a),
         scatter=spread(np.abs(ratio(sigma_ohm, ohm))),
-        loop_ohm=spread(loops.extras(0) if "ContactR" in head else nothing),
+        loop_ohm=spread(loops.extras(0) if "contactr" in head else nothing),
         chargeability=mean_of_windows(decay),
         decay=decay,
         refused=[
@@ -82,7 +83,7 @@ def _section(lines: list[str], name: str) -> list[Row]:
     for number, line in enumerate(lines[start + 1 :], start + 2):
         if line.startswith(f"#{name}_end"):
             break
-        if line[:1] not in "!#" and (cells := line.replace(",", " ").split()):
+        if line[:1] not in "!#" and (cells := line.replace(",", " ").replace(";", " ").split()):
             rows.append(Row(number, cells))
     return rows
 

@@ -6,15 +6,14 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from drivers.formats._limits import ELECTRODES, FURTHEST_M
 from drivers.formats.meters._sheet import Sheet
 from qc._arrays import Flags, Floats, Ints
 from qc._findings import Position
-from qc.resistivity._pairs import MOST_ELECTRODES
 from qc.resistivity._readings import REMOTE
 
 FAR_AWAY = 9_999_999  # a remote's number or x
 _REMOTE_NUMBERS = (0, -1, FAR_AWAY, -FAR_AWAY)
-_OFF_THE_EARTH_M = 1e8
 
 
 def electrode_numbers(
@@ -28,8 +27,8 @@ def electrode_numbers(
     remote = np.isin(written, _REMOTE_NUMBERS) & (written != first)
     numbers = np.where(remote, REMOTE, written + 1 - first)
     if listed is None:
-        known = (numbers >= 1) & (numbers <= MOST_ELECTRODES)
-        cause = f"electrodes count from {first} to {MOST_ELECTRODES}"
+        known = (numbers >= 1) & (numbers <= ELECTRODES.most)
+        cause = f"electrodes count from {first} to {ELECTRODES.most}"
     else:
         known = np.isin(numbers, list(listed))
         cause = f"that is not among the {len(listed)} in the table of electrodes"
@@ -46,7 +45,7 @@ def coordinates(sheet: Sheet, columns: Sequence[int | str], unit: str = "") -> F
 
 def is_remote(points: Floats) -> Flags:
     marked = np.abs(np.abs(points[..., 0]) - FAR_AWAY) <= 1
-    return marked | ~(np.abs(points) < _OFF_THE_EARTH_M).all(axis=-1)
+    return marked | ~(np.abs(points) < FURTHEST_M).all(axis=-1)
 
 
 def number_by_place(points: Floats) -> tuple[Ints, dict[int, Position]]:
@@ -56,6 +55,7 @@ def number_by_place(points: Floats) -> tuple[Ints, dict[int, Position]]:
     order = np.lexsort((places[:, 2], places[:, 0], places[:, 1]))
     new = np.ones(len(order), bool)
     new[1:] = np.diff(places[order], axis=0).any(axis=1)
+    ELECTRODES.check(new.sum())
     numbers = np.full(near.shape, REMOTE, np.int64)
     numbers[near] = np.cumsum(new)[np.argsort(order)]
     return numbers, as_positions(places[order][new])
@@ -66,7 +66,7 @@ def number_as_written(points: Floats, written: Floats) -> tuple[Ints, dict[int, 
     by_place, places = number_by_place(points)
     near = (by_place != REMOTE) & ~np.isin(written, _REMOTE_NUMBERS)
     own = written[near]
-    if len(own) and ((own >= 1) & (own <= MOST_ELECTRODES) & (own == np.round(own))).all():
+    if len(own) and ((own >= 1) & (own <= ELECTRODES.most) & (own == np.round(own))).all():
         numbers = np.where(near, written, REMOTE).astype(np.int64)
         pairs = set(zip(numbers[near].tolist(), by_place[near].tolist(), strict=True))
         if len(pairs) == len(dict(pairs)):

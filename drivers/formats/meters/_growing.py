@@ -35,10 +35,10 @@ def whole_rows(rows: list[Row], text: str) -> tuple[list[Row], str]:
 
 def _is_whole(rows: list[Row]) -> bool:
     """Editors drop the last line ending. The row is whole if it ends just as all the others do."""
-    forms = {(len(row.cells), _ending(row.cells[-1])) for row in rows[-200:]}
+    forms = {(len(row.cells), _ending("".join(row.cells[-1:]))) for row in rows[-200:]}
     if len(rows) < 3 or len(forms) > 1:
         return False
-    return bool(forms.pop()[1]) or len({row.cells[-1] for row in rows[-200:]}) == 1
+    return bool(forms.pop()[1]) or len({tuple(row.cells[-1:]) for row in rows[-200:]}) == 1
 
 
 def _ending(cell: str) -> str:
@@ -48,7 +48,7 @@ def _ending(cell: str) -> str:
 
 def announced_count(text: str, label: str) -> int:
     """The number after a label in the header, or 0."""
-    found = re.search(rf"{label}\s*(\d{{1,9}})", text)
+    found = re.search(rf"{label}\s*(\d{{1,9}})", text, re.IGNORECASE)
     return int(found[1]) if found else 0
 
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+from itertools import islice
 
 import numpy as np
 
 from drivers._errors import IncompleteError
-from drivers.formats._text import Row, to_float
+from drivers.formats._text import Row, to_float, words
 from drivers.formats.meters._contacts import electrode_tests
 from drivers.formats.meters._electrodes import coordinates, electrode_numbers, is_remote
 from drivers.formats.meters._file import MeterFile
@@ -17,14 +18,14 @@ from drivers.formats.meters._sheet import HEAD_CHARACTERS, Sheet, rows_of, untit
 from qc._findings import Position
 from qc.resistivity._readings import REMOTE, ContactTest, Readings
 
-_ELECTRODE = re.compile(r"\*\s*Electrode\s*\[\s*(\S+?)\s*\]\s*x\s+y\s+z\s*\(m\)\s*=(.*)")
-_TITLES = re.compile(r"(?m)^[ \t]*\*\s*num\s+A\s+B\s+M\s+N\s")
+_ELECTRODE = re.compile(r"(?i)\*\s*Electrode\s*\[\s*(\S+?)\s*\]\s*x\s+y\s+z\s*\(m\)\s*=(.*)")
+_TITLES = re.compile(r"(?mi)^[ \t]*\*\s*num\s+A\s+B\s+M\s+N\s")
 
 
 def is_lippmann(text: str) -> bool:
     head = text[:HEAD_CHARACTERS]
-    named = "GeoTest" in head or _ELECTRODE.search(head) or _TITLES.search(head)
-    return head.lstrip().startswith("*") and bool(named)
+    named = "geotest" in head.lower() or _ELECTRODE.search(head) or _TITLES.search(head)
+    return bool(named) and any(row.text(0).startswith("*") for row in islice(words(head), 8))
 
 
 def read_lippmann(text: str) -> MeterFile:
@@ -57,8 +58,8 @@ def read_lippmann(text: str) -> MeterFile:
 
 def _header(lines: list[str], at: int) -> Row:
     """The units stand on the next line, for all but the row's number and its electrodes."""
-    titles = lines[at].replace("U(Tx)", "UTx")[1:].split()
-    below = "".join(lines[at + 1 : at + 2])
+    titles = lines[at].lower().replace("u(tx)", "utx")[1:].split()
+    below = next((line for line in lines[at + 1 :] if line.strip(" \t,;")), "")
     units = below[1:].split() if below.startswith("*") else []
     if len(units) == len(titles) - 5:
         titles[5:] = [f"{title} ({unit})" for title, unit in zip(titles[5:], units, strict=True)]
@@ -80,11 +81,13 @@ def _positions(lines: list[str]) -> tuple[dict[int, Position], list[int]]:
 
 
 def _contacts(lines: list[str]) -> list[ContactTest]:
-    start = next((i + 1 for i, line in enumerate(lines) if re.match(r"\* # R \(kOhm", line)), None)
+    start = next(
+        (i + 1 for i, line in enumerate(lines) if re.match(r"(?i)\* # R \(kOhm", line)), None
+    )
     if start is None:
         return []
     stop = next((i for i in range(start, len(lines)) if lines[i].startswith("*")), None)
     table = untitled(rows_of(lines, start, stop, " "), ["the electrode's number"])
-    limit = re.search(r"max allowed R \(kOhm\) =\s*(\S+)", "\n".join(lines[:start]))
+    limit = re.search(r"(?i)max allowed R \(kOhm\) =\s*(\S+)", "\n".join(lines[:start]))
     limit_ohm = 1e3 * to_float(limit[1]) if limit else np.inf
     return electrode_tests(electrode_numbers(table, [0])[:, 0], table.extras(1, "kohm"), limit_ohm)

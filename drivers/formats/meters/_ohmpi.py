@@ -7,7 +7,7 @@ import re
 
 import numpy as np
 
-from drivers.formats._text import to_float
+from drivers.formats._text import split, to_float
 from drivers.formats.meters._contacts import loop_tests
 from drivers.formats.meters._electrodes import electrode_numbers
 from drivers.formats.meters._file import MeterFile
@@ -18,8 +18,8 @@ from qc.resistivity._readings import Readings
 
 _CHECK_TITLES = ("a", "b", "rs")
 _UNTITLED = ("", "time", "A", "B", "M", "N", "Vmn [mV]", "I [mA]", "R [ohm]")
-_UNTITLED_ROW = re.compile(r"\d+,\d{4}-\d\d-\d\d [\d:.]+(?:,\d+){4},(.*?),(.*?),(.*?),")
-_BRACKETED = re.compile(r"\[ *([-+.\deE]+|nan) *\]")
+_UNTITLED_ROW = re.compile(r'(?m)^[ "]*\d+[ "]*([,;\t])[ "]*\d{4}-\d\d-\d\d \d.*')
+_BRACKETED = re.compile(r"(?i)\[ *([-+.,\de]+|nan) *\]")
 
 
 def is_ohmpi(text: str) -> bool:
@@ -34,15 +34,20 @@ def read_ohmpi(text: str) -> MeterFile:
 
 def is_untitled_ohmpi(text: str) -> bool:
     """The first versions wrote no titles. Their resistance must be the voltage over the current."""
-    found = _UNTITLED_ROW.match(text[:1024].lstrip())
-    if found is None:
+    found = _UNTITLED_ROW.search(text[:1024])
+    cells = split(found[0], found[1]) if found else []
+    if len(cells) < len(_UNTITLED) or not all(map(str.isdecimal, cells[2:6])):
         return False
-    voltage_mv, current_ma, ohm = map(to_float, found.groups())
+    voltage_mv, current_ma, ohm = map(to_float, cells[6:9])
     return math.isclose(ohm * current_ma, voltage_mv, rel_tol=0.02)
 
 
 def read_untitled_ohmpi(text: str) -> MeterFile:
-    sheet, cut_short = finished(untitled(rows_of(text.split("\n"), 0, None, ","), _UNTITLED), text)
+    found = _UNTITLED_ROW.search(text)
+    assert found is not None
+    lines = text.split("\n")
+    start = next(i for i, line in enumerate(lines) if line.lstrip(' "')[:1].isdecimal())
+    sheet, cut_short = finished(untitled(rows_of(lines, start, None, found[1]), _UNTITLED), text)
     readings = titled_readings(sheet, electrode_numbers(sheet, ELECTRODES), sheet.values("r"))
     return MeterFile("OhmPi", readings, cut_short=cut_short)
 

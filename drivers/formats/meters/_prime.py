@@ -17,7 +17,7 @@ _ELECTRODES = ("ptc1no", "ptc2no", "ptp1no", "ptp2no")
 
 
 def is_prime(text: str) -> bool:
-    return re.search(r'(?m)^[ "]*(# Prime:|pt_line_number:)', text[:HEAD_CHARACTERS]) is not None
+    return re.search(r'(?mi)^[ "]*(# Prime:|pt_line_number:)', text[:HEAD_CHARACTERS]) is not None
 
 
 def read_prime(text: str) -> MeterFile:

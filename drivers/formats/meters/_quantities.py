@@ -63,7 +63,7 @@ def _misfit(days: Floats) -> tuple[int, float]:
 
 def _parse(stamp: str) -> tuple[float, float, float]:
     """The day's number if the day stands first, and if the month does; the seconds into it."""
-    found = _STAMP.search(stamp)
+    found = _STAMP.search(stamp.upper())
     if found is None:
         return np.nan, np.nan, np.nan
     year, month, day, first, second, late_year, h, minute, s, half = found.groups()

@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from drivers.formats._text import Row, is_number, words
+from drivers.formats._text import Row, below_heading, is_number, words
 from drivers.formats.meters._electrodes import electrode_numbers
 from drivers.formats.meters._file import MeterFile
 from drivers.formats.meters._growing import counted_rows, finished
@@ -25,16 +25,17 @@ def _resistance_column(row: Row) -> int | None:
 
 
 def is_r2(text: str) -> bool:
-    rows = list(words(text[:2048]))[:3]
+    rows = below_heading(list(words(text[:2048])))[:3]
     if len(rows) < 2 or not rows[0].cells[0].isdecimal() or is_number(rows[0].text(1)):
         return False
     return _resistance_column(rows[1]) is not None
 
 
 def read_r2(text: str) -> MeterFile:
-    count, *rows = words(text)
+    count, *rows = below_heading(list(words(text)))
     ohm_at = _resistance_column(rows[0])
-    assert ohm_at is not None
+    if ohm_at is None:
+        raise rows[0].error("it should hold an index, four electrodes and a resistance")
     rows, rest = counted_rows(count, rows)
     if rest:
         raise rest[0].error(f"there are more rows than the {len(rows)} announced")

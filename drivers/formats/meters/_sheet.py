@@ -11,7 +11,14 @@ from itertools import zip_longest
 import numpy as np
 
 from drivers.formats._record import FOOT_M
-from drivers.formats._text import COMMENT, Row, split, title_and_unit, to_float
+from drivers.formats._text import (
+    COMMENT,
+    Row,
+    refuse_grouped_digits,
+    split,
+    title_and_unit,
+    to_float,
+)
 from qc._arrays import Floats, Ints
 
 HEAD_CHARACTERS = 16_384  # enough to recognise a format by
@@ -93,6 +100,8 @@ class Sheet:
         index = self._needed(column)
         if (self.unit(index) or unit) not in _TO_SI:
             raise self.header.error(f"the unit of {self._title(index)} is not a known one")
+        if "," in (written := "".join(self.texts(index))) and "." in written:
+            refuse_grouped_digits(self.rows, [index])
         values = self.extras(index, unit)
         for row in (self.rows[i] for i in np.flatnonzero(np.isnan(values))):
             if index >= len(row.cells) or row.cells[index].strip().lower() not in _NO_VALUE:
@@ -165,7 +174,7 @@ def rows_of(lines: Sequence[str], start: int, stop: int | None, separator: str) 
     """The rows in `lines[start:stop]`, without empty lines and comments."""
     rows = []
     for number, line in enumerate(lines[start:stop], start + 1):
-        if not line.strip(" \t,;") or ("#" in line and COMMENT.match(line)):
+        if not line.strip(' \t,;"') or ("#" in line and COMMENT.match(line)):
             continue
         if '"' in line:
             rows.append(Row(number, split(line, separator)))

@@ -6,8 +6,10 @@ import sqlite3
 import struct
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from typing import Any
 
 from drivers._errors import IncompleteError, UnreadableError
+from drivers.formats._limits import ROWS
 
 _MARK = b"SQLite format 3\0"
 _HEADER_BYTES = 100
@@ -39,6 +41,12 @@ def opened(data: bytes) -> Iterator[sqlite3.Connection]:
             raise UnreadableError(
                 f"is a database that cannot be read{cause}. Copy it from the meter again"
             ) from None
+
+
+def fetched(database: sqlite3.Connection, query: str) -> list[tuple[Any, ...]]:
+    rows = database.execute(query).fetchmany(ROWS.most + 1)
+    ROWS.check(len(rows))
+    return rows
 
 
 def tables(database: sqlite3.Connection) -> set[str]:

@@ -25,7 +25,7 @@ _UNITS = {"meter": "m", "meters": "m", "metre": "m", "feet": "ft", "foot": "ft"}
 
 
 def is_sting(text: str) -> bool:
-    return re.search(r"(?i)advanced geosciences.*sting.*\n+.*records:", text[:1024]) is not None
+    return re.search(r"(?i)advanced geosciences.*sting.*\n\W*.*records:", text[:1024]) is not None
 
 
 def read_sting(text: str) -> MeterFile:
@@ -40,7 +40,7 @@ def read_sting(text: str) -> MeterFile:
     caption = re.search(r"(?i)contact resistance.*\s*(recno.*)?", head)
     if caption:
         start = head.count("\n", 0, caption.end()) + 1
-    first = next((line for line in lines[start:] if line.strip()), "")
+    first = next((line for line in lines[start:] if line.strip(' \t,;"')), "")
     rows = rows_of(lines, start, None, next((mark for mark in "\t;" if mark in first), ","))
     titles = _CRS_TITLES if caption else _STG_TITLES
     sheet, cut_short = finished(untitled(rows, titles), text, announced_count(head, "Records:"))
@@ -55,7 +55,7 @@ def _reading_file(sheet: Sheet, unit: str, cut_short: str) -> MeterFile:
     ohm, current_a = sheet.values(4), sheet.values(6, "ma")
     total, decay = _chargeability(sheet)
     volts = [
-        Row(row.line, [cell.strip()[3:] for cell in row.cells[_IP_AT:] if "HV=" in cell])
+        Row(row.line, [cell.strip()[3:] for cell in row.cells[_IP_AT:] if "HV=" in cell.upper()])
         for row in sheet.rows
     ]
     stamps = [f"{d.strip()} {t.strip()}" for d, t in zip(*map(sheet.texts, (2, 3)), strict=True)]
@@ -76,7 +76,7 @@ def _reading_file(sheet: Sheet, unit: str, cut_short: str) -> MeterFile:
 
 def _chargeability(sheet: Sheet) -> tuple[Floats, Floats]:
     """The file holds integrals in seconds, over each of six slots and over all of them."""
-    with_ip = np.array([cell.strip() == "IP:" for cell in sheet.texts(_IP_AT)])
+    with_ip = np.array([cell.strip().upper() == "IP:" for cell in sheet.texts(_IP_AT)])
     values = np.full((len(with_ip), _WINDOWS + 3), np.nan)
     rows = [row for row, has_ip in zip(sheet.rows, with_ip, strict=True) if has_ip]
     values[with_ip] = untitled(rows).block(range(_IP_AT + 1, _IP_AT + _WINDOWS + 4))

@@ -8,6 +8,7 @@ import struct
 import numpy as np
 
 from drivers._errors import IncompleteError, UnreadableError
+from drivers.formats._limits import ROWS
 from drivers.formats._text import Row, is_number
 from drivers.formats.meters._electrodes import number_as_written, number_by_place
 from drivers.formats.meters._file import MeterFile
@@ -141,6 +142,7 @@ def _records(data: bytes) -> tuple[np.ndarray, str]:
             cut_short = f"stops inside record {len(records) + 1}, which was left unread"
             break
         records.append(record.ljust(_RECORD_BYTES[3], b"\0"))
+        ROWS.check(len(records))
         start += size
     if not records:
         raise IncompleteError(cut_short or NO_READINGS)

@@ -78,6 +78,10 @@ def _table(lines: list[str], titles: int, separator: str) -> Sheet:
 
 def _test_rows(lines: list[str], separator: str) -> list[Row]:
     for index, line in enumerate(lines):
-        if line[:2].lstrip('"')[:1] == "X" and split(line, separator)[:3] == ["X", "Y", "Z"]:
+        if line[:2].lstrip('"')[:1] in "Xx" and split(line.upper(), separator)[:3] == [
+            "X",
+            "Y",
+            "Z",
+        ]:
             return _table(lines, index, separator).rows
     return []

@@ -19,7 +19,7 @@ from drivers.formats.meters._quantities import (
     ratio,
     used_windows,
 )
-from drivers.formats.meters._sqlite import opened, tables
+from drivers.formats.meters._sqlite import fetched, opened, tables
 from drivers.formats.meters._terrameter import NO_CONTACT_OHM
 from drivers.formats.meters._terrameter_places import in_metres
 from qc._arrays import Floats
@@ -46,11 +46,11 @@ def read_terrameter_project(data: bytes) -> MeterFile:
         held = tables(database)
         if not {"dpv", "dp_abmn"} <= held:
             raise ForeignFileError("is a database, but not a Terrameter LS project")
-        rows = database.execute(_READINGS).fetchall()
+        rows = fetched(database, _READINGS)
         values = _Values(database, rows)
-        tasks = _numbers(database.execute(_TASKS).fetchall(), 7)
+        tasks = _numbers(fetched(database, _TASKS), 7)
         was_tested = "electrodetestdata" in held
-        tests = _numbers(database.execute(_TESTS).fetchall() if was_tested else [], 5)
+        tests = _numbers(fetched(database, _TESTS) if was_tested else [], 5)
     if not rows and not len(tests):
         raise IncompleteError("is a Terrameter LS project with no readings yet")
     for measure, _, _, place, _, *steps in rows:

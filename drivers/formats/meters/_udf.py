@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from drivers.formats._text import Row, is_number, words
+from drivers.formats._text import Row, below_heading, is_number, words
 from drivers.formats._unified import data_titles, parse_unified
 from drivers.formats.meters._electrodes import (
     as_positions,
@@ -39,11 +39,10 @@ def _titles(text: str) -> list[str] | None:
 
 def is_udf(text: str) -> bool:
     """A count and that many positions; then another count, or an end that comes too soon."""
-    rows = list(words(re.sub(r"#.*", "", text[:65_536])))
-    start = next((i for i, row in enumerate(rows[:5]) if is_number(row.cells[0])), 0)
-    if len(rows) < start + 2 or not re.fullmatch(r"[0-9]{1,6}", rows[start].cells[0]):
+    rows = below_heading(list(words(re.sub(r"#.*", "", text[:65_536]))))
+    if len(rows) < 2 or not re.fullmatch(r"[0-9]{1,6}", rows[0].cells[0]):
         return False
-    (count, *beside), rows = rows[start].cells, rows[start + 1 :]
+    (count, *beside), rows = rows[0].cells, rows[1:]
     if (beside and is_number(beside[0])) or len(rows[0].cells) > 4:
         return False
     if _titles(text):
