@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ipaddress
 import socket
+from contextlib import ExitStack
 from typing import Annotated
 from urllib.parse import urlsplit
 
@@ -13,6 +14,14 @@ from fastapi.security import HTTPBearer
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from acquire.web._limits import (
+    LARGEST_BODY_BYTES,
+    LARGEST_UPLOAD_BYTES,
+    Rate,
+    Rooms,
+    bounded,
+    too_large,
+)
 from acquire.web._pairings import Pairings, tablet_id
 
 PAIR_ROUTE = "/api/pair"
@@ -22,12 +31,14 @@ _POLICY = (
     "frame-ancestors 'none'"
 )
 _UNPAIRED = "This tablet is not paired. Pair it with the code that the host shows."
-_MOST_JSON_BYTES = 1 << 16
+# Whatever else is going on, a paired tablet can stop the current.
+_NEVER_HELD_BACK = {("POST", "/api/meter"), ("POST", "/api/seismograph/disarm")}
 
 
 class Guard:
     def __init__(self, app: ASGIApp, pairings: Pairings, *, lan: bool) -> None:
         self._app, self._pairings, self._lan = app, pairings, lan
+        self._rate, self._rooms = Rate(), Rooms()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def with_headers(message: Message) -> None:
@@ -38,26 +49,54 @@ class Guard:
                 headers.setdefault("Cache-Control", "no-cache")
             await send(message)
 
-        refusal = self._refusal(Request(scope)) if scope["type"] == "http" else None
-        app = JSONResponse({"detail": refusal[1]}, refusal[0]) if refusal else self._app
-        await app(scope, receive, with_headers)
+        if scope["type"] != "http":
+            await self._app(scope, receive, send)
+            return
+        request = Request(scope)
+        with ExitStack() as held:
+            try:
+                self._check_access(request)
+                receive = self._within_limits(request, receive, held)
+            except HTTPException as refusal:
+                app: ASGIApp = JSONResponse(
+                    {"detail": refusal.detail}, refusal.status_code, refusal.headers
+                )
+            else:
+                app = self._app
+            await app(scope, receive, with_headers)
 
-    def _refusal(self, request: Request) -> tuple[int, str] | None:
+    def _check_access(self, request: Request) -> None:
         host = request.headers.get("host", "")
         if not self._is_ours(host):
-            return 400, "Spreadwatch does not answer to this name. Use the address that it prints."
+            raise HTTPException(
+                400, "Spreadwatch does not answer to this name. Use the address that it prints."
+            )
         if request.method in ("GET", "HEAD"):
-            return None
+            return
         if request.headers.get("origin", f"//{host}").partition("//")[2] != host:
-            return 403, "Changes are taken from Spreadwatch's own page only."
-        if request.url.path != PAIR_ROUTE and name_of(request, self._pairings) is None:
-            return 401, _UNPAIRED
-        size = request.headers.get("content-length", "0")
-        if "transfer-encoding" in request.headers or not size.isdecimal():
-            return 411, "A request must state its length."
-        if request.method != "PUT" and int(size) > _MOST_JSON_BYTES:
-            return 413, "This request is too long."
-        return None
+            raise HTTPException(403, "Changes are taken from Spreadwatch's own page only.")
+        if request.scope["path"] != PAIR_ROUTE and name_of(request, self._pairings) is None:
+            raise HTTPException(401, _UNPAIRED)
+
+    def _within_limits(self, request: Request, receive: Receive, held: ExitStack) -> Receive:
+        """Takes room for the request until `held` closes, and gives the way to read its body."""
+        route, rooms = (request.method, request.scope["path"]), self._rooms
+        address, by_host = request.client.host if request.client else "", is_the_host(request)
+        if route not in _NEVER_HELD_BACK:
+            if not by_host:
+                self._rate.count(address)
+            long = {"/api/events": rooms.streams, "/api/session.zip": rooms.downloads}
+            held.enter_context(long.get(route[1], rooms.requests).taken(address, by_host=by_host))
+        if request.method in ("GET", "HEAD"):  # no body is read
+            return receive
+        most_bytes = LARGEST_UPLOAD_BYTES if request.method == "PUT" else LARGEST_BODY_BYTES
+        stated = request.headers.get("content-length", "")
+        is_stated = stated.isdecimal() and "transfer-encoding" not in request.headers
+        if (size := int(stated) if is_stated else most_bytes) > most_bytes:
+            raise too_large(most_bytes)
+        if request.method == "PUT":
+            held.enter_context(rooms.upload_bytes.taken(address, size))
+        return bounded(receive, most_bytes)
 
     def _is_ours(self, host: str) -> bool:
         """A public name may be a stranger's, pointed here to get past the browser's own guard."""
@@ -68,7 +107,12 @@ class Guard:
         if not self._lan:
             return name in ("127.0.0.1", "localhost")
         own = name == socket.gethostname().lower()
-        return own or "." not in name or name.endswith(_LOCAL_ENDINGS) or _is_address(name)
+        return (
+            own
+            or "." not in name
+            or name.removesuffix(".").endswith(_LOCAL_ENDINGS)
+            or _is_address(name)
+        )
 
 
 def _is_address(name: str) -> bool:

@@ -91,3 +91,13 @@ async def test_other_sites_and_public_names_are_refused(app, pairings):
         assert answer.status_code == status
     for name, status in {"pi.local:8750": 200, "[::1]:80": 200, "other.invalid": 400}.items():
         assert (await client.get("/api/state", headers={"Host": name})).status_code == status
+
+
+@pytest.mark.parametrize("name", ["spreadwatch.local:8750", "Unit-2.LOCAL", "unit.local.:8750"])
+async def test_a_local_name_may_look_and_change_only_with_lan(app, pairings, name):
+    await pair(client := tablet(app), pairings.code)
+    headers = {"Host": name, "Origin": f"http://{name}"}
+    assert (await client.get("/", headers=headers)).status_code == 200
+    assert (await client.post("/api/pairing/code", headers=headers)).status_code == 204
+    closed = tablet(create_app(Daemon(NoJournal())))
+    assert (await closed.get("/", headers=headers)).status_code == 400

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import asyncio
+import io
 from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Path, Request
+from fastapi import APIRouter, Path, Request
 
 from acquire._daemon import Daemon
 from acquire._errors import RefusedError
@@ -13,7 +14,6 @@ from acquire._journal import Json, about_file
 from acquire.web._correcting import Correction, Undo
 from acquire.web._guard import Author
 
-_LARGEST_UPLOAD_MB = 128
 _BYTES = {"requestBody": {"content": {"application/octet-stream": {}}, "required": True}}
 
 
@@ -41,9 +41,10 @@ def correction_routes(daemon: Daemon) -> APIRouter:
         name: Annotated[str, Path(max_length=200)], request: Request, author: Author
     ) -> Json:
         """Add a record, pick, meter or geometry file, as if it had been saved in the folder."""
-        if int(request.headers.get("content-length", 0)) > _LARGEST_UPLOAD_MB << 20:
-            raise HTTPException(413, f"{name} is larger than the limit of {_LARGEST_UPLOAD_MB} MB.")
-        data = await request.body()
+        received = io.BytesIO()  # `request.body()` would hold it twice
+        async for chunk in request.stream():
+            received.write(chunk)
+        data = received.getvalue()
         about = await asyncio.to_thread(about_file, name, data)
         event = await daemon.scribe.add(
             "file", about | {"origin": f"upload:{name}", "author": author}, data
