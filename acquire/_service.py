@@ -19,7 +19,7 @@ def notify(message: str) -> None:
 
 
 async def feed_watchdog(moved: Callable[[], Awaitable[None]]) -> None:
-    """`moved` returns once the pipeline has shown life. A hang, there or in the loop, starves it."""
+    """`moved` returns once the pipeline shows life. A hang, there or in the loop, starves it."""
     period_us = os.environ.get("WATCHDOG_USEC", "")
     while period_us.isdecimal() and int(period_us):
         await moved()

@@ -70,9 +70,10 @@ class Running:
 
 
 @contextmanager
-def running(*arguments, port=0):
+def running(*arguments, port=0, environment=None):
     command = [COMMAND, *map(str, arguments), "--port", str(port)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+    environment = os.environ | (environment or {})
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
         try:
             url = next(m[0] for line in process.stdout if (m := re.search(r"http://\S+/", line)))
             daemon = Running(process, url)

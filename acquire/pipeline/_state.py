@@ -133,7 +133,7 @@ def recalled(loading: State, events: Sequence[Event]) -> State:
 def _finding_from(shown: Json) -> Finding:
     given = {key: value for key, value in shown.items() if key != "id"}
     source = tuple(shown["source"]) if shown.get("source") else None
-    return Finding(**given | {"severity": Severity(shown["severity"]), "source": source})
+    return replace(Finding(**given), severity=Severity(shown["severity"]), source=source)
 
 
 def _finding(finding: Finding) -> Json:
