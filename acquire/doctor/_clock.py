@@ -12,7 +12,7 @@ from acquire.doctor._tools import output_of
 WRITTEN = datetime(2026, 12, 1, tzinfo=UTC)  # no true clock is earlier; raise it at a release
 _SLACK_S = 60.0
 _SET = (
-    'Connect it to the internet for a minute, or set it: sudo date -u -s "YYYY-MM-DD hh:mm"'
+    'Go online for a minute, or run `sudo date -u -s "YYYY-MM-DD hh:mm"`.'
     if sys.platform == "linux"
     else "Set the date and time in the system's settings."
 )
@@ -24,10 +24,10 @@ def check_clock(now_s: float, last_event_s: float | None) -> Iterator[Result]:
         yield Result("fix", f"{says}, which is before this Spreadwatch was written.", _SET)
     elif last_event_s is not None and now_s < last_event_s - _SLACK_S:
         message = f"{says}, which is before the session's last event, at {_shown(last_event_s)}."
-        yield Result("fix", message, f"If it is right now, it was wrong then. If not: {_SET}")
+        yield Result("fix", message, f"{_SET} If it is right now, it was wrong then.")
     else:
         synchronised = output_of("timedatectl", "show", "--property=NTPSynchronized", "--value")
-        compare = f"Compare it with a watch. If it is wrong: {_SET}"
+        compare = f"Compare it with a watch, and set it if it is wrong. {_SET}"
         if synchronised == "yes":
             yield Result("good", f"{says}, and is synchronised.")
         elif synchronised == "no":  # as on any day without a network, so it is no fault

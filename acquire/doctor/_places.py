@@ -10,8 +10,7 @@ from pathlib import Path
 from acquire._errors import UsageError
 from acquire._survey_file import SurveyFile, require_geometry
 from acquire.doctor._results import Result
-
-LOW_BYTES = 500 * 10**6
+from acquire.keeping._room import LOW_BYTES
 
 
 def check_inputs(survey: SurveyFile, session: Path | None) -> Iterator[Result]:
@@ -55,7 +54,9 @@ def check_disk(session: Path | None) -> Iterator[Result]:
         yield Result("fix", message, "Choose another with --session.")
         return
     if session is not None:
-        kept = [there, *there.glob("journal*"), *there.glob("files")] if there == wanted else [there]
+        kept = (
+            [there, *there.glob("journal*"), *there.glob("files")] if there == wanted else [there]
+        )
         if closed := [path for path in kept if not os.access(path, os.W_OK)]:
             action = "Run as its owner, or choose another folder. A read-only card may be failing."
             yield Result("fix", f"{closed[0]} may not be written by this user.", action)

@@ -11,9 +11,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from acquire._errors import UsageError
-from acquire._journal import FORMAT_VERSION, Event, Journal
+from acquire._journal import Event, Journal
 from acquire.doctor._results import Result
 from acquire.doctor._stored import check_stored
+from acquire.keeping._database import FORMAT_VERSION
 from drivers._folder import SESSION_MARK
 from qc._findings import counted
 
@@ -42,9 +43,9 @@ class Examination:
         # Before the journal is copied, or a running daemon's next files would seem to be lost.
         numbers = [path.name.partition("-")[0] for path in self._session.glob("files/*")]
         newest_file = max((int(number) for number in numbers if number.isdecimal()), default=0)
-        if not self._journal.exists():
+        if not self._journal.exists() or not self._journal.stat().st_size:
             if newest_file:
-                yield Result("fix", f"{self._journal} is missing.", _SALVAGE)
+                yield Result("fix", f"{self._journal} is missing or empty.", _SALVAGE)
             else:
                 yield Result("unchecked", f"{self._session} holds no session yet.")
             return
@@ -90,8 +91,9 @@ class Examination:
                 live.backup(db)
             return
         shutil.copyfile(self._journal, copy)
-        if (log := Path(f"{self._journal}-wal")).exists():  # the last events, after a power cut
-            shutil.copyfile(log, f"{copy}-wal")
+        for ending in ("-wal", "-journal"):  # after a power cut, the journal is not whole without
+            if (log := Path(f"{self._journal}{ending}")).exists():
+                shutil.copyfile(log, f"{copy}{ending}")
 
     def _numbering(self, events: Sequence[Event], newest_file: int) -> Result:
         seqs = [0, *(event.seq for event in events)]
