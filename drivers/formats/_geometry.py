@@ -69,7 +69,8 @@ def is_geometry(text: str) -> bool:
     coordinates = sum(table.column(*axis) is not None for axis in _AXES)
     titles = [title for title in table.titles if title]
     bare = coordinates > 1 and len(titles) <= coordinates + 3
-    return "kind" in titles or (bare and all(len(row.cells) > 1 for row in table.rows))
+    short = sum(len(row.cells) < 2 for row in table.rows)  # one is a mistake, to be named
+    return "kind" in titles or (bare and short <= min(1, len(table.rows) // 3))
 
 
 def read_geometry_file(data: bytes) -> Geometry:
@@ -100,9 +101,9 @@ def read_geometry_workbook(data: bytes, named: bool = False) -> Geometry:
 
 
 def _titled(text: str) -> Table | None:
-    """Two titles are surer than one: a heading such as "East field" has a word for x too."""
-    others = (*_AXES[1], *_AXES[2], "kind")
-    return find_table(text, [_AXES[0], others]) or find_table(text, [_AXES[0]])
+    """Two titles are surer than one, and "east" alone is more likely part of a heading."""
+    others, alone = (*_AXES[1], *_AXES[2], "kind"), _AXES[0][:-1]
+    return find_table(text, [_AXES[0], others]) or find_table(text, [alone])
 
 
 def _table(text: str) -> Table | None:
@@ -175,6 +176,8 @@ def _untitled(text: str) -> Table | None:
     for separator in ("\t", ";", " ", ","):
         cells = split(first, separator)
         if len(cells) == 3 and all(is_number(c) and not c.endswith(",") for c in cells):
+            if any(sum(map(bool, split(line, separator))) == 3 for line in lines[:start]):
+                return None  # titles, but not ones that we know
             table = find_table(separator.join("xyz") + "\n" + text, [_AXES[0]])
             rows = [Row(row.line - 1, row.cells) for row in table.rows] if table else []
             return Table(Row(0, list("xyz")), rows, separator)

@@ -49,7 +49,8 @@ def _su_order(data: bytes) -> str | None:
     for order in "<>":
         size = _TRACE_HEADER_BYTES + 4 * struct.unpack_from(order + "H", data, 114)[0]
         agrees = data[size + 114 : size + 118] == data[114:118] or len(data) == size
-        if agrees and data[:_TRACE_HEADER_BYTES].count(0) > 60:
+        header = data[:_TRACE_HEADER_BYTES]
+        if agrees and header.count(0) > 60 and bytes(6) in header:  # UTF-16 has no run of zeros
             orders.append((len(data) % size != 0, order))
     return min(orders)[1] if orders else None
 
