@@ -49,9 +49,9 @@ def fill(folder: Path, target: Target, python: str | None, own_wheel: Path) -> N
     wheels_only = ["--quiet", "--only-binary=:all:", f"--python-version={python or target.python}"]
     with tempfile.TemporaryDirectory() as scratch:
         pins = Path(scratch, "pins.txt")
-        resolve = ["pip", "compile", DEPLOY.parent / "pyproject.toml", "--output-file", pins]
+        resolve = ["pip", "compile", str(DEPLOY.parent / "pyproject.toml"), f"--output-file={pins}"]
         _run("uv", *resolve, *wheels_only, f"--python-platform={target.uv_platform}")
-        download = ["download", "--no-deps", "--requirement", pins, "--dest", scratch]
+        download = ["download", "--no-deps", f"--requirement={pins}", f"--dest={scratch}"]
         _run("pip", *download, *wheels_only, *(f"--platform={p}" for p in target.pip_platforms))
         folder.mkdir(parents=True, exist_ok=True)
         for stale in folder.glob("*.whl"):

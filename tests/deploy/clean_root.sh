@@ -24,7 +24,7 @@ if [[ ! -e $base/fetched ]]; then
     chroot "$base" apt-get update -qq
     mapfile -t packages <"$here/../../deploy/packages.txt"
     fetch debs "${packages[@]}"
-    fetch tools smbclient curl iproute2 bind9-dnsutils
+    fetch tools smbclient curl iproute2 bind9-dnsutils strace
     touch "$base/fetched"
 fi
 
@@ -35,14 +35,21 @@ cp -r "$here/../../deploy" "$root/kit"
 cp -r "$wheels" "$root/kit/wheels"
 cp -r "$here/in_clean_root.sh" "$here/../sessions/format-1/files" "$root/kit"
 
+truncate --size 64M "$root/kit/stick"
+mkfs.ext4 -q "$root/kit/stick"
+stick=$(losetup --find --show "$root/kit/stick")
+trap 'losetup --detach "$stick"' EXIT
+cp -a "$stick" "$root/dev"
+
 # shellcheck disable=SC2016
 unshare --mount --net --pid --uts --ipc --fork --kill-child bash -ec '
     mount --bind "$1" "$1"
     mount -t proc -o ro proc "$1/proc"
+    mount -t sysfs -o ro sysfs "$1/sys"
     mount -t tmpfs tmpfs "$1/run"
     cd "$1"
     mkdir outside
     pivot_root . outside
     umount --lazy /outside
-    exec env -i PATH=/usr/local/bin:/usr/sbin:/usr/bin LANG=C.UTF-8 bash /kit/in_clean_root.sh
-' - "$root"
+    exec env -i PATH=/usr/local/bin:/usr/sbin:/usr/bin LANG=C.UTF-8 bash /kit/in_clean_root.sh "$2"
+' - "$root" "$stick"

@@ -3,7 +3,7 @@
 set -euo pipefail
 [[ $$ == 1 && -d /kit ]] || { echo "Run clean_root.sh instead." >&2 && exit 2; }
 trap 'echo "FAILED at line $LINENO: $BASH_COMMAND"; tail -n 20 /tmp/*.log' ERR
-share=/var/lib/spreadwatch/share
+stick=$1 share=/var/lib/spreadwatch/share
 passed() { echo "ok: $1"; }
 soon() {
     for _ in $(seq 240); do
@@ -68,16 +68,30 @@ named() { [[ $(laptop dig +short +time=1 -p 5353 @10.42.0.1 spreadwatch.local) =
 soon named
 passed "spreadwatch.local is answered"
 
+system_calls() {
+    local name
+    for name in $(systemd-analyze syscall-filter "$1" | grep '^ *[@a-z_0-9]*$' | tail -n +2); do
+        if [[ $name == @* ]]; then system_calls "$name"; else printf '?%s,' "$name"; fi
+    done
+}
+allowed=$(system_calls @system-service)
+python3 -uc 'import socket
+systemd = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
+systemd.bind("\0notify")
+while True: print(systemd.recv(999).decode())' >/tmp/notified &
+
 # As under ProtectSystem=strict, only the unit's own folders can be written.
+mount --make-shared /
 install -d -o spreadwatch /run/spreadwatch
 start() {
     # shellcheck disable=SC2016
-    unshare --mount bash -ec '
+    NOTIFY_SOCKET=@notify WATCHDOG_USEC=120000000 unshare --mount --propagation slave bash -ec '
         for own in /var/lib/spreadwatch /var/cache/spreadwatch /media/spreadwatch; do mount --rbind $own $own; done
         mount -t tmpfs tmpfs /tmp
         mount -o remount,bind,ro /
-        exec setpriv --reuid spreadwatch --regid spreadwatch --init-groups --no-new-privs spreadwatch-pi serve
-    ' &>>/tmp/daemon.log &
+        exec setpriv --reuid spreadwatch --regid spreadwatch --init-groups --no-new-privs \
+            strace -DfqqAo /run/spreadwatch/forbidden --seccomp-bpf -e signal=none -e "trace=!$1" spreadwatch-pi serve
+    ' - "${allowed%,}" &>>/tmp/daemon.log &
     daemon=$!
     soon spreadwatch-pi status
     runuser -u spreadwatch spreadwatch-pi started
@@ -97,6 +111,17 @@ passed "files saved to the share reach the page, which answers to its name"
 compiled | diff /tmp/compiled -
 passed "nothing was left to compile"
 
+soon grep -q READY=1 /tmp/notified
+soon grep -q WATCHDOG=1 /tmp/notified
+passed "it reports that it is ready, and feeds the watchdog"
+
+/opt/spreadwatch/stick.sh mount "$stick"
+mirrored() { cmp /kit/files/000004-1.dat /media/spreadwatch/stick/spreadwatch/day-001-*/files/*shot.dat; }
+soon mirrored
+/opt/spreadwatch/stick.sh mount "$stick" | grep 'in use' >/dev/null
+/opt/spreadwatch/stick.sh unmount "$stick"
+passed "a stick that comes later gets the second copy, and a disk in use is left alone"
+
 smb 'get status.txt /tmp/status'
 code=$(sed -n 's/^Pairing code: \([0-9 ]*\).*/\1/p' /tmp/status)
 token=$(page api/pair --json "{\"code\": \"$code\", \"name\": \"Tablet\"}" | cut -d '"' -f 4)
@@ -110,4 +135,8 @@ grep -q day-002 $share/status.txt
 [[ -e $(echo $share/earlier/day-001-*/shot.dat) && ! $(ls $share/records) ]]
 [[ $(page api/pairing -H "Authorization: Bearer $token") == *'"name":"Tablet"'* ]]
 passed "a new day puts the records away, and the tablet stays paired"
-spreadwatch-pi doctor || true
+[[ ! $(ls /media/spreadwatch/stick) ]]
+page api/report.pdf -o /dev/null
+if grep -v '???' /run/spreadwatch/forbidden; then false; fi
+passed "it made no system call that the unit forbids"
+spreadwatch-pi doctor || (($? == 1)) # it may find fault with this machine

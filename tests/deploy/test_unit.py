@@ -107,6 +107,16 @@ def test_a_new_day_loses_no_file(unit):
     assert "records/new day/1.dat" in unit.shared()
 
 
+def test_a_new_day_that_cannot_begin_is_reported_and_the_old_one_goes_on(unit):
+    unit.start()
+    put(unit.share / "earlier", "a file in the folder's way")
+    put(unit.share / "new day")
+    assert unit.start() == "day-001-ab23"
+    assert not (unit.share / "new day").exists()
+    unit.run("stopped")
+    assert "could not be begun" in unit.shared()["status.txt"]
+
+
 def test_the_share_says_why_the_daemon_does_not_start(unit):
     unit.run("serve", COMPLAINT="survey.toml has no setting bogus.")
     unit.run("stopped")
