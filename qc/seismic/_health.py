@@ -51,6 +51,8 @@ def examine(gather: Gather) -> tuple[Health, Gather]:
 
 def _padding(samples: Floats) -> int:
     """The count of samples that a program put in front, by holding every trace still."""
+    if (samples[:, :4] != samples[:, :1]).any():
+        return 0
     moves = samples[np.ptp(samples, axis=1) > 0]
     if len(moves) < 4:
         return 0
@@ -62,9 +64,10 @@ def _padding(samples: Floats) -> int:
 
 def _dither(samples: Floats) -> None:
     """A trace that rests on one value has noise below its last digit. Every ratio needs some."""
-    steps = np.abs(np.diff(samples, axis=1))
-    for row in np.flatnonzero((steps == 0).mean(axis=1) > 0.15):
-        digit = steps[row][steps[row] > 0].min(initial=np.inf)
+    rests = np.count_nonzero(samples[:, 1:] == samples[:, :-1], axis=1)
+    for row in np.flatnonzero(rests > 0.15 * (samples.shape[1] - 1)):
+        steps = np.abs(np.diff(samples[row]))
+        digit = steps[steps > 0].min(initial=np.inf)
         largest = np.abs(samples[row]).max()
         size = np.clip(0.5 * digit, 1e-5 * largest, 0.002 * largest)
         samples[row] += size * np.random.default_rng(row).normal(size=samples.shape[1])
@@ -128,7 +131,8 @@ def _remove_hum(gather: Gather, mains_hz: float) -> Floats:
     blocks = gather.samples[:, window].reshape(-1, cycles, length).transpose(1, 0, 2)
     blocks = blocks - blocks.mean(axis=2, keepdims=True)
     each = blocks @ waves[window].reshape(cycles, length, -1) * (2 / length)
-    unexplained = np.maximum((blocks**2).mean(axis=2) - (each**2).sum(axis=2) / 2, 0)
+    energy = np.einsum("bik,bik->bi", blocks, blocks) / length
+    unexplained = np.maximum(energy - (each**2).sum(axis=2) / 2, 0)
     steady = np.median(each, axis=0)
     for _ in range(3):
         rest = unexplained + ((each - steady) ** 2).sum(axis=2) / 2
@@ -136,7 +140,7 @@ def _remove_hum(gather: Gather, mains_hz: float) -> Floats:
         weights = (rest.min(axis=0) / rest) ** 2
         steady = np.einsum("bi,bik->ik", weights, each) / weights.sum(axis=0)[:, None]
     power = (steady**2).sum(axis=1) / 2
-    never_stops = (blocks**2).mean(axis=2)[[0, -1]].min(axis=0) > 0.4 * power  # ringing does
+    never_stops = energy[[0, -1]].min(axis=0) > 0.4 * power  # ringing does
     hums = never_stops & (power > 4 * rest.min(axis=0))
     gather.samples[hums] -= steady[hums] @ waves.T
     removed[hums] = np.sqrt(power[hums])

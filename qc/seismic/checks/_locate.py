@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -58,6 +59,11 @@ def locate(shot: Shot) -> Located:
     sigma_s = np.hypot(shot.doubt_s[shot.picked][used], ground_s[: len(used)])
 
     def cost(source: Floats) -> float:
+        return cost_at(*source.round(9).tolist())
+
+    @cache  # the search comes back to where it has been
+    def cost_at(*place: float) -> float:
+        source = np.array(place)
         offset_m = distances(points, source)
         curve = fit_curve(offset_m, time_s, sigma_s, offset_m.min() + unit_m * knots)
         misfit = _loss((time_s - curve.at(offset_m)) / sigma_s)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from numba import njit
 from scipy.ndimage import maximum_filter1d
 
 from qc._arrays import Floats
@@ -12,10 +13,21 @@ def mean_between(traces: Floats, first: float, last: float) -> Floats:
     """At each sample k, the mean from k + first up to k + last. The ends are held."""
     low = round(first)
     high = max(low + 1, round(last))
+    return _running_mean(np.ascontiguousarray(traces, float), low, high)
+
+
+@njit(cache=True, nogil=True)
+def _running_mean(traces: Floats, low: int, high: int) -> Floats:
     count, pad = traces.shape[1], max(abs(low), abs(high)) + 1
-    total = np.cumsum(np.pad(traces, ((0, 0), (pad, pad)), mode="edge"), axis=1)
-    ends, starts = (total[:, pad + k - 1 : pad + k - 1 + count] for k in (high, low))
-    return (ends - starts) / (high - low)
+    means, total = np.empty_like(traces), np.empty(count + 2 * pad)
+    for row in range(len(traces)):
+        so_far = 0.0
+        for k in range(len(total)):
+            so_far += traces[row, min(max(k - pad, 0), count - 1)]
+            total[k] = so_far
+        for k in range(count):
+            means[row, k] = (total[pad + high - 1 + k] - total[pad + low - 1 + k]) / (high - low)
+    return means
 
 
 def max_between(traces: Floats, first: float, last: float) -> Floats:
@@ -23,7 +35,9 @@ def max_between(traces: Floats, first: float, last: float) -> Floats:
     low = round(first)
     size = max(1, round(last) - low)
     pad = abs(low) + size
-    largest = maximum_filter1d(np.pad(traces, ((0, 0), (pad, pad))), size, axis=1)
+    largest = np.pad(traces, ((0, 0), (pad, pad)))
+    if size > 1:
+        largest = maximum_filter1d(largest, size, axis=1)
     start = pad + low + size // 2
     return largest[:, start : start + traces.shape[1]]
 
