@@ -1,13 +1,17 @@
 """tests/sessions holds one folder for each format, stored by the release that introduced it."""
 
+import json
 import shutil
+from collections import Counter
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 from acquire._journal import Journal
+from acquire.keeping._database import FORMAT_VERSION
 from acquire.pipeline._day import Day
+from tests.running import run
 
 SESSIONS = Path(__file__).parents[1] / "sessions"
 
@@ -26,3 +30,36 @@ def test_format_1_opens_whole_and_is_upgraded_only_to_be_written(tmp_path, write
     assert {"file": "3.dat"} in state["repeat"]
     before = (SESSIONS / "format-1" / "journal.sqlite").read_bytes()
     assert ((session / "journal.sqlite").read_bytes() != before) == write
+
+
+def test_every_format_has_its_session():
+    stored = {path.parent.name for path in SESSIONS.glob("*/journal.sqlite")}
+    assert stored == {f"format-{n + 1}" for n in range(FORMAT_VERSION)}
+
+
+@pytest.mark.parametrize("write", [False, True])
+def test_format_2_opens_whole(tmp_path, write):
+    """What is expected is what was stored or typed, so no better picker or check changes it."""
+    expected = json.loads((SESSIONS / "format-2.json").read_text())
+    session = shutil.copytree(SESSIONS / "format-2", tmp_path / "day")
+    with closing(Journal(session, write=write)) as journal:
+        events, state = journal.events(), Day(journal).state().as_json()
+        assert all(len(journal.read(e)) == e.body["size"] for e in events if "size" in e.body)
+    assert Counter(event.kind for event in events) == expected["events"]
+    assert all(event.clock_s for event in events)
+    assert (state["name"], len(state["picks"])) == (expected["name"], expected["traces"])
+    assert [[r["file"], r["rejected"]] for r in state["records"]] == expected["records"]
+    picks = [[pick["file"], pick["channel"], pick["time_s"]] for pick in state["picks"]]
+    assert all(pick in picks for pick in expected["moved_picks"])
+    assert list(state["layouts"]["geophones"]["shots_m"]) == expected["planned_shots_m"]
+    readings = [[*(r[e] for e in "abmn"), round(r["resistance_ohm"], 4)] for r in state["readings"]]
+    assert sorted(readings) == sorted(expected["readings"])
+    assert "unreadable" not in {finding["kind"] for finding in state["findings"]}
+
+
+def test_the_report_of_format_2_has_its_log(tmp_path):
+    expected = json.loads((SESSIONS / "format-2.json").read_text())
+    session = shutil.copytree(SESSIONS / "format-2", tmp_path / "day")
+    assert run("report", session, "--output", tmp_path / "day.html").returncode == 0
+    report = (tmp_path / "day.html").read_text()
+    assert [words for words in expected["in_the_report"] if words not in report] == []
