@@ -63,6 +63,9 @@ OVER = {
     "64 MB for a text file": lambda: TITLES + b"1,4,2,3,1.5\n" * 6_000_000,
     "250,000 lines": lambda: TITLES + b"1,4,2,3,1.5\n" * 250_001,
     "20,000 characters": lambda: TITLES + b"1," * MB,
+    "25,000,000 cells": lambda: (
+        TITLES + b"1,4,2,3,1.5\n" * 3000 + b"1,4,2,3,1" + b"," * 9000 + b"\n"
+    ),
     "16 MB for a workbook": lambda: workbook(b"</sheetData>", *[b"<row/>" * MB] * 20),
     "250,000 lines or readings": lambda: workbook(b'<row r="2"', b'<row r="2000000000"'),
     "2,000 traces in a record": lambda: seg2(2001, 16),

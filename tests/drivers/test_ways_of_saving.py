@@ -20,6 +20,7 @@ from drivers.formats.meters._sequence_file import read_sequence
 from tests import meter_samples as samples
 from tests.fuzz import seeds
 from tests.fuzz.targets import predicted
+from tests.running import run
 
 TEXTS = {kind.__name__: samples.saved(kind).decode("cp1252") for kind in samples.TEXT}
 TEXTS |= {"geometry": seeds.GEOMETRY, "bare": seeds.BARE_GEOMETRY, "sgt": seeds.SGT, "vs": seeds.VS}
@@ -170,3 +171,13 @@ def test_a_slip_in_the_survey_file_is_named(tmp_path, text, cause):
     (path := tmp_path / "survey.toml").write_text(text, encoding="utf-8")
     with pytest.raises(UsageError, match=cause):
         read_survey_file(path)
+
+
+@pytest.mark.parametrize("named", [False, True])
+def test_check_takes_its_positions_from_a_workbook(tmp_path, named):
+    (tmp_path / "line.csv").write_bytes(samples.saved(samples.plain))
+    rows = [["x", "y", "z"], *([samples.x(e), 0, 0] for e in samples.ELECTRODES)]
+    (path := tmp_path / "Pegs.XLSX").write_bytes(workbook(pegs=rows))
+    done = run("check", tmp_path, *(["--geometry", path] if named else []))
+    assert done.returncode == 0
+    assert "Positions from Pegs.XLSX" in " ".join(done.stdout.split())

@@ -24,7 +24,7 @@ SGT = (
 VS = "1996 0 3.0\n0 2 2.5\n0.0 2 0.0\n2.5 5.25 1\n5.0 10.5 1\n5.0 1 0.0\n0.0 10.5 1\n0 0\n0\n0 0\n"
 SEQUENCE = "a,b,m,n\n1,4,2,3\n2,5,3,4\n3,0,4,5\n"
 PAIRS = "source_x,source_y,receiver_x,receiver_y\n0,0,2.5,0\n1.5,0,5,0\n"
-_STANDARD_ARRAY = (
+STANDARD_ARRAY = (
     "Line\n2.0\n3\n2\n1\n1\nM\nmV/V\n0.1,1\n3 2 1 100 5\n4 2 2 90 4\n2\n2\n0 1\n9 2\n1\n"
 )
 _CONTACTS = [
@@ -75,7 +75,7 @@ def listings():
 
 
 def inversion_files():
-    return meters(*samples.WRITTEN_AT_ONCE) + _encoded(_STANDARD_ARRAY)
+    return meters(*samples.WRITTEN_AT_ONCE) + _encoded(STANDARD_ARRAY)
 
 
 def binary_meters():

@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 
+from drivers.formats._limits import ELECTRODES
 from drivers.formats._text import Row, below_heading, is_number, words
 from drivers.formats.meters._electrodes import electrode_numbers
 from drivers.formats.meters._file import MeterFile
@@ -55,6 +56,7 @@ def _along_lines(sheet: Sheet) -> Ints:
     lines = np.column_stack([sheet.integers(column) for column in (1, 3, 5, 7)])
     numbers = electrode_numbers(sheet, (2, 4, 6, 8))
     near = numbers != REMOTE
+    ELECTRODES.check(len(np.unique(lines[near])))  # each line has at least one
     on_line = [near & (lines == line) for line in np.unique(lines[near])]
     if sum(len(np.unique(numbers[mine])) for mine in on_line) == len(np.unique(numbers[near])):
         return numbers

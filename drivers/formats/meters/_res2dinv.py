@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from drivers._errors import IncompleteError
+from drivers.formats._limits import FURTHEST_M
 from drivers.formats._text import Row, is_number, to_float
 from drivers.formats.meters._electrodes import is_remote, number_by_place, ohm_per_ohm_m
 from drivers.formats.meters._file import MeterFile
@@ -102,7 +103,10 @@ def _header(rows: deque[Row]) -> _Header:
     def caption(pattern: str) -> bool:
         return bool(re.match(pattern, " ".join(rows[0].cells), re.IGNORECASE) and take())
 
-    spacing_m, code_row = take().number(0, "the spacing"), take()
+    spacing_row, code_row = take(), take()
+    spacing_m = spacing_row.number(0, "the spacing")
+    if not 1e-4 <= spacing_m <= FURTHEST_M:
+        raise spacing_row.error(f"no electrodes stand {spacing_m:g} m apart")
     code = code_row.integer(0, "the array's code")
     if code not in (*STANDARD_CODES, _GENERAL):
         raise code_row.error(f"array code {code} is not read. Save it as a general array (11)")

@@ -10,6 +10,7 @@ from itertools import zip_longest
 
 import numpy as np
 
+from drivers.formats._limits import CELLS
 from drivers.formats._record import FOOT_M
 from drivers.formats._text import (
     COMMENT,
@@ -65,6 +66,7 @@ class Sheet:
 
     @cached_property
     def _by_column(self) -> list[tuple[str, ...]]:
+        CELLS.check(len(self.rows) * max((len(row.cells) for row in self.rows), default=0))
         return list(zip_longest(*(row.cells for row in self.rows), fillvalue=""))
 
     def columns(self, pattern: str) -> list[int]:
@@ -174,7 +176,7 @@ def rows_of(lines: Sequence[str], start: int, stop: int | None, separator: str) 
     """The rows in `lines[start:stop]`, without empty lines and comments."""
     rows = []
     for number, line in enumerate(lines[start:stop], start + 1):
-        if not line.strip(' \t,;"') or ("#" in line and COMMENT.match(line)):
+        if not line.strip(' \t,;"').strip() or ("#" in line and COMMENT.match(line)):
             continue
         if '"' in line:
             rows.append(Row(number, split(line, separator)))

@@ -118,7 +118,7 @@ def describe(model: str, firmware: str, serial: str) -> str:
     """The firmware's version comes as hundredths, in hexadecimal."""
     try:
         version = int(firmware, 16) / 100
-    except ValueError:
+    except (ValueError, OverflowError):
         return f"DATAQ DI-{model}, serial {serial}"
     advice = " (its maker advises 1.35 or later)" if version < 1.35 else ""
     return f"DATAQ DI-{model}, serial {serial}, firmware {version:.2f}{advice}"
