@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # The part of clean_root.sh that runs inside. systemd is not running: this script stands in for it.
-set -euo pipefail
+set -Eeuo pipefail
 [[ $$ == 1 && -d /kit ]] || { echo "Run clean_root.sh instead." >&2 && exit 2; }
 trap 'echo "FAILED at line $LINENO: $BASH_COMMAND"; tail -n 20 /tmp/*.log' ERR
 stick=$1 share=/var/lib/spreadwatch/share
@@ -70,7 +70,7 @@ passed "spreadwatch.local is answered"
 
 system_calls() {
     local name
-    for name in $(systemd-analyze syscall-filter "$1" | grep '^ *[@a-z_0-9]*$' | tail -n +2); do
+    for name in $(systemd-analyze syscall-filter "$1" | grep '^ *[@a-z_0-9-]*$' | tail -n +2); do
         if [[ $name == @* ]]; then system_calls "$name"; else printf '?%s,' "$name"; fi
     done
 }
@@ -107,6 +107,7 @@ if laptop smbclient //10.42.0.1/spreadwatch -N -c ls &>/dev/null; then false; fi
 smb 'cd records; lcd /kit/files; put 000004-1.dat shot.dat; put 000006-2.dat next.dat; put 000010-line.csv line.csv'
 soon logged shot.dat
 soon logged line.csv
+page api/report.pdf -o /dev/null
 passed "files saved to the share reach the page, which answers to its name"
 compiled | diff /tmp/compiled -
 passed "nothing was left to compile"
@@ -136,7 +137,6 @@ grep -q day-002 $share/status.txt
 [[ $(page api/pairing -H "Authorization: Bearer $token") == *'"name":"Tablet"'* ]]
 passed "a new day puts the records away, and the tablet stays paired"
 [[ ! $(ls /media/spreadwatch/stick) ]]
-page api/report.pdf -o /dev/null
 if grep -v '???' /run/spreadwatch/forbidden; then false; fi
 passed "it made no system call that the unit forbids"
 spreadwatch-pi doctor || (($? == 1)) # it may find fault with this machine
