@@ -1,5 +1,6 @@
 """The real command, forked from a process that has imported and compiled all that it needs."""
 
+import ctypes
 import gc
 import json
 import os
@@ -13,6 +14,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from tests.running import Running
+
+_PR_SET_PDEATHSIG = 1
 
 
 class Child:
@@ -84,6 +87,11 @@ def nursery():
         yield Nursery(process)
 
 
+def _die_with_parent():
+    """A daemon left behind would take whichever terminal next gets its instrument's number."""
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
 def _become_the_command(arguments, largest_file):
     import resource
 
@@ -92,6 +100,7 @@ def _become_the_command(arguments, largest_file):
     status = 1
     try:
         os.setsid()
+        _die_with_parent()
         print(os.getpid(), flush=True)
         if largest_file is not None:
             resource.setrlimit(resource.RLIMIT_FSIZE, (largest_file, resource.RLIM_INFINITY))
@@ -105,6 +114,7 @@ def _become_the_command(arguments, largest_file):
 
 
 def _fork_on_demand():
+    _die_with_parent()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # threads do not survive a fork
     import acquire.cli._live  # noqa: F401
     from acquire._daemon import Daemon, _warm_up

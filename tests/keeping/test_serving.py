@@ -17,7 +17,7 @@ from acquire._journal import Journal, about_file
 from acquire.keeping import _last_stop, _mirror, _room
 from tests.keeping.kills import bench, killed
 from tests.keeping.stored import bodies, contents, wait_for, whole
-from tests.running import run
+from tests.running import PATIENCE_S, run
 from tests.seismic import Spread
 
 
@@ -77,7 +77,7 @@ def day(tmp_path):
 
 
 async def until(board, wanted):
-    async with asyncio.timeout(60):
+    async with asyncio.timeout(PATIENCE_S):
         return await anext(state async for state in board.states() if wanted(state))
 
 
@@ -85,11 +85,11 @@ async def test_a_hung_stick_is_told_and_holds_up_nothing(day, tmp_path, monkeypa
     monkeypatch.setattr(_mirror, "_EVERY_S", 0.05)
     mirror = _mirror.Mirror(day.folder, tmp_path)
     task = asyncio.create_task(mirror.run(day.board))
-    await until(day.board, lambda state: state.findings)
+    await until(day.board, lambda state: "own disk" in str(state.findings))
     (copier,) = (p for p in psutil.Process().children() if str(tmp_path) in p.cmdline())
     os.kill(copier.pid, signal.SIGSTOP)
     monkeypatch.setattr(_mirror, "_SLOW_S", 0.3)
-    await until(day.board, lambda state: "does not answer" in state.findings[0].message)
+    await until(day.board, lambda state: "does not answer" in str(state.findings))
     await day.board.scribe.add("removed", {"origin": "1.dat"})
     task.cancel()
     assert "may lack the end of the day" in mirror.finish()
