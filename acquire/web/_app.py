@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import mimetypes
 from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
@@ -37,6 +38,8 @@ def create_app(
     board: Board, pairings: Pairings | None = None, for_tablets: Sequence[str] = ()
 ) -> FastAPI:
     """`for_tablets` are the page's addresses on the network, if it is open to one."""
+    for kind, suffix in (("javascript", ".js"), ("css", ".css")):
+        mimetypes.add_type(f"text/{kind}", suffix)  # Windows' registry may say otherwise
     # FastAPI's own documentation pages load their scripts from the internet.
     app = FastAPI(title="Spreadwatch", description=_ABOUT, docs_url=None, redoc_url=None)
     app.state.pairings = pairings = pairings or Pairings()

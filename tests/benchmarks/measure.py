@@ -11,14 +11,22 @@ class Row:
     unit: str
     target: str = ""
 
-    def __str__(self):
-        scale = {"ms": 1e3, "s": 1, "kB": 1e-3, "MB": 1e-6, "": 1}[self.unit]
-        ours, theirs = (
-            f"{scale * v:.3g} {self.unit}" if self.unit else v
-            for v in (self.value, self.peer_value)
-        )
-        ratio = f"{self.value / self.peer_value:.{2 if self.unit else 3}f}"
-        return f"| {self.what} | {ours} | {self.peer}: {theirs} | {ratio} | {self.target} |"
+    def shown(self, value):
+        scaled = value * {"ms": 1e3, "kB": 1e-3, "MB": 1e-6}.get(self.unit, 1)
+        digits = f"{scaled:,.0f}" if scaled >= 100 else f"{scaled:.3g}"
+        return f"{digits} {self.unit}".strip()
+
+    @property
+    def ratio(self):
+        return f"{self.value / self.peer_value:.3g}"
+
+    def line(self, on_one_core=None):
+        pinned = f"{self.shown(on_one_core.value)} ({on_one_core.ratio})" if on_one_core else ""
+        against = f"{self.peer}: {self.shown(self.peer_value)}"
+        cells = self.what, self.shown(self.value), against, self.ratio, pinned, self.target
+        return f"| {' | '.join(cells)} |"
+
+    __str__ = line
 
 
 def seconds(work):
