@@ -1,0 +1,1 @@
+"""Depth sections from the corrected fields. Each method gives a `Section`, or says what it lacks."""
