@@ -56,7 +56,7 @@ class Daemon(Board):
         self._geometry = geometry.absolute() if geometry else None
         if settings is not None:  # a meter must keep off unused electrodes from the first moment
             self.show(State(loading=True, limits=settings.resistivity.limits()))
-        self._newest, self._picked = self.state, 0
+        self._newest, self._picked = self.analysed, 0
         self._worker = ThreadPoolExecutor(1, "analysis")
 
     async def run(self) -> None:
@@ -64,7 +64,8 @@ class Daemon(Board):
             async with asyncio.TaskGroup() as tasks:
                 tasks.create_task(self.instruments.run())  # first: a source may have been left on
                 tasks.create_task(feed_watchdog(self._moved))
-                self.show(recalled(self.analysed, await self.events()))
+                self._newest = recalled(self.analysed, await self.events())
+                self.show(self._newest)
                 day = await self._in_worker(lambda: Day.of(self._store, write=True))
                 await self._step(day, lambda: self._catch_up(day))
                 await self._in_worker(_warm_up)
@@ -157,14 +158,17 @@ class Daemon(Board):
         def work() -> None:
             if change() or self._troubles.keys() & {"store", "analysis"}:
                 state = day.state(self._counted)
-                day.note_shown(state)
-                self._newest = state  # only the worker sets it, so it never goes back
+                try:
+                    day.note_shown(state)
+                finally:  # all that it rests on is stored, so a full disk need not hide it
+                    self._newest = state  # only the worker sets it, so it never goes back
 
         while True:
             try:
                 await self._in_worker(work)
             except UsageError as error:
                 self.trouble("store", not_saving(error))
+                self.show(self._newest)
                 await asyncio.sleep(RETRY_S)
             except Exception as error:  # what comes later must still be stored
                 _log.debug("The analysis failed", exc_info=True)

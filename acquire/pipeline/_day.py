@@ -12,7 +12,8 @@ from acquire._journal import Event, Journal, Json, Store, about_file
 from acquire._survey_file import Settings
 from acquire.pipeline import _file_findings
 from acquire.pipeline._corrections import Corrections
-from acquire.pipeline._culprits import Deaths, Sieve
+from acquire.pipeline._culprits import Sieve
+from acquire.pipeline._deaths import Deaths
 from acquire.pipeline._inbox import Inbox
 from acquire.pipeline._meters import Meters
 from acquire.pipeline._pick_cache import PickCache, StoredPicks
@@ -63,7 +64,10 @@ class Day:
         if not isinstance(store, Journal):
             return cls(store)
         cache = store.folder / "cache"
-        return cls(store, StoredPicks(cache, write=write), deaths=Deaths(cache, write=write))
+        deaths = Deaths(cache, write=write)
+        if write:
+            deaths.hold_trial(store.folder)
+        return cls(store, StoredPicks(cache, write=write), deaths=deaths)
 
     def catch_up(self) -> bool:
         """Take in all that has been stored, by anyone. False if there was nothing."""

@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from acquire._journal import Event
-from acquire.pipeline._culprits import DeadlyFileError
+from acquire.pipeline._deaths import DeadlyFileError
 from acquire.pipeline._inbox import Entry, Inbox
 from acquire.pipeline._records import Picked
-from drivers._errors import ForeignFileError
+from drivers._errors import ForeignFileError, TooLargeError
 from qc._findings import Advice, Finding, Severity, listed
 from qc.seismic.checks._position import SUPPLY_GEOMETRY
 
@@ -22,6 +22,8 @@ def unreadable(inbox: Inbox) -> Iterator[tuple[Finding, Advice | None]]:
         earlier = next((old for old in inbox.entries if old.origin == entry.origin), None)
         if isinstance(entry.error, DeadlyFileError):
             action = "The file is kept. Shoot or measure it again, and report this fault."
+        elif isinstance(entry.error, TooLargeError):
+            action = "Split it into smaller files. If it is not survey data, move it elsewhere."
         elif entry.is_named_geometry or "mistake on line" in str(entry.error):
             action = "Correct the file, and save it again."
         elif isinstance(entry.error, ForeignFileError):

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from acquire.pipeline._state import State
 
 _SNAP = 0.4  # geophone spacings
-_PASSING = ("not-connected", "not-saving", "not-watching")  # only their cause can end these
+# Only their cause can end these.
+_PASSING = ("not-connected", "not-saving", "not-watching", "low-disk", "unclean-stop")
 
 
 def leads(state: State) -> list[Json]:

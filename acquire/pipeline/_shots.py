@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
 
 from acquire.pipeline._corrections import Corrections, RecordEdits
-from acquire.pipeline._culprits import Deaths
+from acquire.pipeline._deaths import Deaths
 from acquire.pipeline._file_findings import not_analysed
 from acquire.pipeline._inbox import Entry, Inbox
 from acquire.pipeline._pick_cache import PickCache

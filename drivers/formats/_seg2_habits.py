@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from functools import lru_cache
 
 import numpy as np
 
@@ -40,9 +41,13 @@ def read_seg2(data: bytes) -> Record:
 
 
 def _numbers(file: Seg2File, trace: Seg2Trace, keyword: str) -> list[float]:
-    text = trace.strings.get(keyword) or file.strings.get(keyword, "")
+    return list(_parsed(trace.strings.get(keyword) or file.strings.get(keyword, "")))
+
+
+@lru_cache(maxsize=1024)  # most are the same on every trace, and the rest on every shot
+def _parsed(text: str) -> tuple[float, ...]:
     cells = re.split(r"[\s,;]+" if "." in text else r"[,;]?\s+", text.lstrip("=: "))
-    return [value for value in map(to_float, cells) if not math.isnan(value)]
+    return tuple(value for value in map(to_float, cells) if not math.isnan(value))
 
 
 def _number(file: Seg2File, trace: Seg2Trace, keyword: str, default: float) -> float:

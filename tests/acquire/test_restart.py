@@ -1,6 +1,7 @@
 """Opening a day again: its cache, and the files that break the analysis."""
 
 import asyncio
+import json
 import os
 import socket
 import sqlite3
@@ -20,7 +21,7 @@ from acquire.pipeline._day import Day
 from qc.resistivity import _survey as resistivity
 from qc.seismic import _survey as seismic
 from tests.resistivity import Meter, dipole_dipole
-from tests.running import running
+from tests.running import run, running
 from tests.seismic import Spread
 
 
@@ -113,26 +114,31 @@ def test_the_sieve_catches_the_guilty_alone(guilty):
     assert set(sieve.caught) == guilty
 
 
-def dies_checking(records, source_m):
-    def pick(gather, receivers, source, sound=_records.pick_first_breaks):
-        return os._exit(9) if source[0] == source_m else sound(gather, receivers, source)
-
-    if not (child := os.fork()):
-        try:
-            with patch.object(_records, "pick_first_breaks", pick):
-                checked(records)
-        finally:
-            os._exit(0)
-    return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == 9
+DEADLY = """
+import os
+from acquire.pipeline import _records
+def pick(gather, receivers, source, sound=_records.pick_first_breaks):
+    return os._exit(9) if source[0] == 12 else sound(gather, receivers, source)
+_records.pick_first_breaks = pick
+"""
 
 
-@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-def test_a_record_that_kills_the_process_is_set_aside(records):
-    Spread().shot(1, 0)  # compiled once, and not in each child
-    assert [dies_checking(records, 12) for _ in range(4)] == [True, True, True, False]
-    state = checked(records)
+def test_a_record_that_kills_the_process_is_set_aside(records, monkeypatch):
+    (records.parent / "sitecustomize.py").write_text(DEADLY)
+    monkeypatch.setenv("PYTHONPATH", str(records.parent))
+    arguments = "check", records, "--session", records.parent / "day", "--json"
+    assert [run(*arguments).returncode for _ in range(2)] == [9, 9]
+    state = json.loads(run(*arguments).stdout)
     assert faults(state) == {("unreadable", "2.dat"), ("trigger-error", "3.dat")}
+    assert faults(checked(records, write=False)) == faults(state)
     assert any(path.name.endswith("2.dat") for path in (records.parent / "day/files").iterdir())
+
+
+def test_a_failing_battery_sets_no_record_aside(records):
+    with opened(records) as day:
+        day.receive_from_disk(records / "1.dat")
+    (records.parent / "day/cache/in-hand.json").write_text("[0, 1, 5, []]")
+    assert faults(checked(records)) == {("trigger-error", "3.dat")}
 
 
 def test_a_journal_entry_that_makes_no_sense_is_reported(records):
