@@ -1,0 +1,76 @@
+"""Midpoint curves, cut from the travel-time field as far out as picks lie near each midpoint."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from qc._arrays import Floats
+from qc.sections._arrivals import Arrivals
+from qc.sections._section import Profile
+from qc.sections.xtv._triples import MidpointCurve
+
+_MOST_TIMES = 32
+_WIDEST_ANGLE_DEG = 45  # between a curve and the picks that vouch for it
+
+
+def midpoint_curves(arrivals: Arrivals, profile: Profile, x_m: Floats) -> list[MidpointCurve]:
+    """One for each of `x_m`, which are evenly spaced. It is empty where there are no picks.
+
+    Nearer offsets are seldom measured at a midpoint itself: the field brings them from the shots
+    on either side, and says how sure it is. It leaves out what is left of each trigger's error.
+    """
+    middles = _ground(profile, x_m)[:, :2]
+    direction = profile.points[-1, :2] - profile.points[0, :2]
+    direction = direction / np.hypot(*direction)
+    reach_m = _reach_m(arrivals, middles, direction, float(x_m[1] - x_m[0]))
+    offsets_m = [_offsets_m(arrivals, furthest_m) for furthest_m in reach_m]
+    counts = [len(some) for some in offsets_m]
+    owner, offset_m = np.repeat(np.arange(len(x_m)), counts), np.concatenate(offsets_m)
+    if not len(owner):
+        return [MidpointCurve(offset_m, offset_m, offset_m)] * len(x_m)
+    one, other = (middles[owner] + np.outer(side * offset_m, direction) for side in (-0.5, 0.5))
+    field = arrivals.field
+    time_s, sigma_s = field.predict(one, other)
+    # The weathering under the two ends would pass for changes of slope. The column wants its own.
+    ends_s = field.weathering_s(one) + field.weathering_s(other)
+    statics_s = field.statics_s(one, other)
+    crossed = np.divide(statics_s, ends_s, out=np.zeros(len(owner)), where=ends_s != 0)
+    time_s += 2 * crossed * field.weathering_s(middles)[owner] - statics_s
+    rise_m = np.subtract(*(_ground(profile, x_m[owner] + s * offset_m)[:, 2] for s in (-0.5, 0.5)))
+    path_m = np.hypot(offset_m, rise_m)
+    parts = (np.split(v, np.cumsum(counts)[:-1]) for v in (path_m, time_s, sigma_s))
+    return [_rising(MidpointCurve(*columns)) for columns in zip(*parts, strict=True)]
+
+
+def _ground(profile: Profile, x_m: Floats) -> Floats:
+    return np.stack([np.interp(x_m, profile.x_m, values) for values in profile.points.T], axis=1)
+
+
+def _rising(curve: MidpointCurve) -> MidpointCurve:
+    """Across a cliff, a longer offset can be a shorter path."""
+    return curve.only(curve.offset_m > np.maximum.accumulate(np.r_[0, curve.offset_m])[:-1])
+
+
+def _reach_m(arrivals: Arrivals, middles: Floats, direction: Floats, step_m: float) -> Floats:
+    rays = (arrivals.receivers - arrivals.sources)[:, :2]
+    offset_m, centres = np.hypot(*rays.T), arrivals.sources[:, :2] + rays / 2
+    near_m = max(arrivals.spacing_m, step_m)
+    if arrivals.frame.is_line:
+        centres, middles = (arrivals.frame.along(p)[:, None] for p in (centres, middles))
+    else:
+        is_along = np.abs(rays @ direction) >= np.cos(np.radians(_WIDEST_ANGLE_DEG)) * offset_m
+        offset_m, near_m = np.where(is_along, offset_m, 0), 2 * near_m
+    nearby = cKDTree(centres).query_ball_point(middles, 0.51 * near_m + 0.25 * arrivals.spacing_m)
+    return np.array([offset_m[picks].max(initial=0) for picks in nearby])
+
+
+def _offsets_m(arrivals: Arrivals, reach_m: float) -> Floats:
+    """A geophone spacing apart; on a long curve, further apart as it straightens."""
+    count = int(reach_m / arrivals.spacing_m + 0.01)
+    share = np.linspace(0, 1, min(count, _MOST_TIMES))
+    steps = np.arange(len(share)) + (count - len(share)) * share**2
+    offset_m = reach_m - arrivals.spacing_m * (count - 1 - steps.round())
+    offset_m = np.r_[offset_m[:1] - arrivals.spacing_m, offset_m]
+    nearest_m = max(0.4 * arrivals.spacing_m, 0.99 * float(arrivals.offset_m.min()))
+    return offset_m[offset_m >= nearest_m]
