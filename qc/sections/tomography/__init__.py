@@ -1,0 +1,1 @@
+"""Travel-time tomography: curved rays under the topography."""
