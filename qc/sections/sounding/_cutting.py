@@ -1,0 +1,136 @@
+"""Where the curves come from: the field at each midpoint, or the readings of true soundings."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.cluster.hierarchy import fcluster, linkage
+from scipy.spatial import cKDTree
+
+from qc._arrays import Flags, Floats, Ints, distances
+from qc.resistivity._arrays import centre, geometric_factor_m, points_of, pseudo_depth_m
+from qc.resistivity._survey import Measured
+from qc.resistivity.field import ResistanceField
+from qc.sections._section import Profile
+from qc.sections.sounding._curves import Cuts
+from qc.seismic._layout import Frame, spacing
+
+_GROWTH = 1.2  # from one array to the next
+_LOOSEST = 0.15  # sigma over the value, beyond which the survey does not constrain a reading
+_DEEPER = 1.15  # than the readings that were made near it, at most
+_OFF_CENTRE = 0.1  # of its length, for an array that has moved to the nearest stakes
+_OFF_AZIMUTH_DEG = 15.0
+_AZIMUTH_STEP_DEG = 45.0
+_STAKES_PER_SOUNDING = 6  # at least; a line has a midpoint for every stake
+_OWN_ERROR = 0.02  # of a sounding's reading, unless reciprocals give it
+_OWN_IP_ERROR = 0.05
+
+
+def own_soundings(measured: Measured, rows: Ints) -> tuple[Floats, Cuts] | None:
+    """The centres and readings of arrays that expand about a few places; None for other surveys."""
+    abmn = measured.pairs.abmn[rows]
+    points, factor_m = (
+        points_of(measured.positions, abmn),
+        geometric_factor_m(measured.positions, abmn),
+    )
+    dipoles = points.reshape(-1, 2, 2, 3)
+    lengths_m = np.nan_to_num(distances(dipoles[:, :, 0], dipoles[:, :, 1]), nan=np.inf)
+    shorter = dipoles[np.arange(len(rows)), lengths_m.argmin(axis=1)]
+    most = max(len(measured.stakes) // _STAKES_PER_SOUNDING, 1)
+    near_m = np.nanmin(distances(points[:, :2, None], points[:, None, 2:]), axis=(1, 2))
+    for middles in centre(points), np.nanmean(shorter, axis=1):  # the second is for pole-dipole
+        # A long array may be well off centre; those of a line are, by far more.
+        places, which = np.unique(middles[:, :2].round(2), axis=0, return_inverse=True)
+        if len(places) > 10 * most + 30:
+            continue
+        group = _gathered(places, near_m.min() / 4)[which]
+        if (distances(middles[:, :2], middles[near_m.argmin(), :2]) < near_m / 4).all():
+            group[:] = 0
+        if group.max() < most:
+            break
+    else:
+        return None
+    shortest = [np.where(group == one, near_m, np.inf).argmin() for one in range(group.max() + 1)]
+    ohm = measured.pairs.mean_ohm[rows]
+    error = np.full(len(rows), _OWN_ERROR)
+    if measured.model is not None:
+        error = np.nan_to_num(measured.sigma_ohm[rows] / np.abs(ohm), nan=_OWN_ERROR)
+    ip = measured.chargeability[rows]
+    ip_error = _OWN_IP_ERROR * np.abs(
+        np.median(ip[np.isfinite(ip)] if np.isfinite(ip).any() else 0)
+    )
+    turns = np.round(_azimuths_deg(points) / _AZIMUTH_STEP_DEG) * _AZIMUTH_STEP_DEG % 180
+    turns = turns * (not Frame.of(measured.stakes).is_line)
+    return middles[shortest], Cuts(
+        group, turns, points, factor_m * ohm, error, ip, np.full(len(rows), ip_error)
+    )
+
+
+def from_field(
+    measured: Measured, field: ResistanceField, rows: Ints, stakes: Floats, profile: Profile
+) -> Cuts:
+    """Arrays near to Wenner's, on the survey's own stakes, where the field is best known."""
+    abmn, midpoint, azimuth_deg = _expanding(stakes, profile)
+    points = points_of(stakes, abmn)
+    made = points_of(measured.positions, measured.pairs.abmn[rows])
+    keep = np.flatnonzero(_is_underpinned(points, made, spacing(stakes)))
+    ohm, sigma_ohm = field.predict_at(points[keep]) if len(keep) else np.zeros((2, 0))
+    factor_m = geometric_factor_m(stakes, abmn[keep])
+    known = (sigma_ohm < _LOOSEST * np.abs(ohm)) & (factor_m * ohm > 0)
+    keep, ohm_m, error = keep[known], (factor_m * ohm)[known], sigma_ohm[known] / np.abs(ohm[known])
+    ip, ip_error = np.full((2, len(keep)), np.nan)
+    if len(keep) and measured.ip_field is not None:
+        ip, ip_error = measured.ip_field.predict_at(points[keep])
+    return Cuts(midpoint[keep], azimuth_deg[keep], points[keep], ohm_m, error, ip, ip_error)
+
+
+def _expanding(stakes: Floats, profile: Profile) -> tuple[Ints, Ints, Floats]:
+    """A, B, M and N among the stakes, and each array's midpoint and azimuth."""
+    frame, step_m = Frame.of(stakes), spacing(stakes)
+    places, middles = frame.plane(stakes), frame.plane(profile.points)
+    turns_deg = np.arange(0, 180, _AZIMUTH_STEP_DEG)
+    if frame.is_line:
+        places[:, 1], middles[:, 1], turns_deg = 0, 0, turns_deg[:1]
+    longest = max(float(np.hypot(*np.ptp(places, axis=0))) / step_m / 2, 2)
+    outer = np.unique(np.round(_GROWTH ** np.arange(np.log(longest) / np.log(_GROWTH) + 1)))
+    inner = np.floor((outer - 1) / 3)
+    offsets_m = step_m * (np.c_[outer, outer, inner, inner] + 0.5) * [-1, 1, -1, 1]
+    ways = np.c_[np.cos(np.radians(turns_deg)), -np.sin(np.radians(turns_deg))]
+    wanted = middles[:, None, None, None] + offsets_m[..., None] * ways[:, None, None]
+    # The nudge sends all four the same way from between two rows of stakes.
+    nearest = cKDTree(places).query(wanted + step_m * np.array([0.013, 0.021]))[1]
+    midpoint, turn, _ = np.indices(nearest.shape[:3]).reshape(3, -1)
+    table = np.unique(np.c_[midpoint, turn, nearest.reshape(-1, 4)], axis=0)
+    midpoint, turn, abmn = table[:, 0], table[:, 1], table[:, 2:]
+    a, b, m, n = (places[abmn] - middles[midpoint, None]).transpose(1, 0, 2)
+    way, slack_m = ways[turn], np.maximum(_OFF_CENTRE * distances(a, b), 0.75 * step_m)
+    good = (np.maximum(distances(a, -b), distances(m, -n)) / 2 <= slack_m) & (
+        ((b - a) * way).sum(axis=1) >= np.cos(np.radians(_OFF_AZIMUTH_DEG)) * distances(a, b)
+    )
+    for first, second in (a, m), (m, n), (n, b):
+        good &= ((second - first) * way).sum(axis=1) > 0.6 * distances(first, second) + 1e-3
+    azimuth_deg = np.degrees(np.arctan2(*frame.axis)) + turns_deg[turn]
+    return abmn[good] + 1, midpoint[good], azimuth_deg[good].round() % 180
+
+
+def _is_underpinned(points: Floats, made: Floats, step_m: float) -> Flags:
+    """The field's prior will guess at any depth. Only a reading as deep, close by, is evidence."""
+    if not len(points):
+        return np.zeros(0, bool)
+    depth_m, made_m = pseudo_depth_m(points), pseudo_depth_m(made)
+    near = cKDTree(centre(made)[:, :2]).query_ball_point(
+        centre(points)[:, :2], np.maximum(depth_m, 1.5 * step_m)
+    )
+    return depth_m <= _DEEPER * np.array([made_m[rows].max(initial=0) for rows in near])
+
+
+def _gathered(places: Floats, gap_m: float) -> Ints:
+    if len(places) == 1:
+        return np.zeros(1, int)
+    return fcluster(linkage(places), gap_m, "distance") - 1
+
+
+def _azimuths_deg(points: Floats) -> Floats:
+    """Of the two electrodes that are farthest apart."""
+    spans = np.nan_to_num(points[:, :, None, :2] - points[:, None, :, :2]).reshape(-1, 16, 2)
+    longest = spans[np.arange(len(spans)), (spans**2).sum(axis=-1).argmax(axis=1)]
+    return np.degrees(np.arctan2(*longest.T))
