@@ -1,0 +1,1 @@
+"""Layers from head waves: intercept times, plus-minus, the GRM and time-terms."""
