@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from qc.sections._column import Column
 from qc.sections._section import Grid
 from qc.sections.xtv._options import Rules
 from qc.sections.xtv._strip import Layer, strip
-from qc.sections.xtv._triples import MidpointCurve, triples_of
+from qc.sections.xtv._triples import MidpointCurve, bend_costs_of, triples_of
 
 _ROWS = 100
 _SAMPLES = 4  # in each row
@@ -24,11 +24,6 @@ class Stripped:
     curve: MidpointCurve
     layers: list[Layer]
     reach_m: float
-
-    @staticmethod
-    def of(curve: MidpointCurve, rules: Rules) -> Stripped:
-        triples, reach_m = triples_of(curve, rules)
-        return Stripped(curve, strip(triples, rules), reach_m)
 
     @cached_property
     def bottoms_m(self) -> Floats:
@@ -63,6 +58,14 @@ class Stripped:
         return Column(tops_m, self.velocities_m_s(middles_m)).times_s(offset_m)
 
 
+def strip_each(curves: list[MidpointCurve], rules: Rules) -> list[Stripped]:
+    costs, columns = bend_costs_of(curves, rules), []
+    for curve in curves:
+        triples, reach_m = triples_of(curve, rules, costs)
+        columns.append(Stripped(curve, strip(triples, rules), reach_m))
+    return columns
+
+
 def merge(x_m: Floats, columns: list[Stripped], interpolated: bool = False) -> Grid:
     """Each cell is its own column's, unless both neighbours outvote it. Nothing is spread."""
     depths_m = np.array([column.depth_m for column in columns])
@@ -77,3 +80,13 @@ def merge(x_m: Floats, columns: list[Stripped], interpolated: bool = False) -> G
     voted = np.median([values[:, :-2], values[:, 1:-1], values[:, 2:]], axis=0)
     values[:, 1:-1] = np.where(np.isnan(voted), values[:, 1:-1], voted)
     return Grid(x_m, y_m, values, "Velocity (m/s)")
+
+
+def filled(grid: Grid) -> Grid:
+    """For rays to cross: under a shallow column lies what its neighbours found at that depth."""
+    values = grid.values.copy()
+    for row, above in zip(values, [np.zeros(len(grid.x)), *values], strict=False):
+        known = np.isfinite(row)
+        beside = 1 / np.interp(grid.x, grid.x[known], 1 / row[known])
+        row[~known] = np.maximum(beside, above)[~known]
+    return replace(grid, values=values)

@@ -11,6 +11,8 @@ from qc.sections._section import Profile
 from qc.sections.xtv._triples import MidpointCurve
 
 _MOST_TIMES = 32
+_KNOT_ERROR_S = 0.00025  # the field is straight between its knots, however good the picks
+
 _WIDEST_ANGLE_DEG = 45  # between a curve and the picks that vouch for it
 
 
@@ -20,7 +22,7 @@ def midpoint_curves(arrivals: Arrivals, profile: Profile, x_m: Floats) -> list[M
     Nearer offsets are seldom measured at a midpoint itself: the field brings them from the shots
     on either side, and says how sure it is. It leaves out what is left of each trigger's error.
     """
-    middles = _ground(profile, x_m)[:, :2]
+    middles = ground(profile, x_m)[:, :2]
     direction = profile.points[-1, :2] - profile.points[0, :2]
     direction = direction / np.hypot(*direction)
     reach_m = _reach_m(arrivals, middles, direction, float(x_m[1] - x_m[0]))
@@ -32,18 +34,22 @@ def midpoint_curves(arrivals: Arrivals, profile: Profile, x_m: Floats) -> list[M
     one, other = (middles[owner] + np.outer(side * offset_m, direction) for side in (-0.5, 0.5))
     field = arrivals.field
     time_s, sigma_s = field.predict(one, other)
+    # Between shots the field errs smoothly, which moves a curve but leaves its bends where they are.
+    noise_s = np.quantile(sigma_s, 0.05)
+    # Being a fit to many picks, it also scatters less than one does.
+    sigma_s = max(noise_s / 2, min(noise_s, _KNOT_ERROR_S)) * (sigma_s / noise_s) ** 0.15
     # The weathering under the two ends would pass for changes of slope. The column wants its own.
     ends_s = field.weathering_s(one) + field.weathering_s(other)
     statics_s = field.statics_s(one, other)
     crossed = np.divide(statics_s, ends_s, out=np.zeros(len(owner)), where=ends_s != 0)
     time_s += 2 * crossed * field.weathering_s(middles)[owner] - statics_s
-    rise_m = np.subtract(*(_ground(profile, x_m[owner] + s * offset_m)[:, 2] for s in (-0.5, 0.5)))
+    rise_m = np.subtract(*(ground(profile, x_m[owner] + s * offset_m)[:, 2] for s in (-0.5, 0.5)))
     path_m = np.hypot(offset_m, rise_m)
     parts = (np.split(v, np.cumsum(counts)[:-1]) for v in (path_m, time_s, sigma_s))
     return [_rising(MidpointCurve(*columns)) for columns in zip(*parts, strict=True)]
 
 
-def _ground(profile: Profile, x_m: Floats) -> Floats:
+def ground(profile: Profile, x_m: Floats) -> Floats:
     return np.stack([np.interp(x_m, profile.x_m, values) for values in profile.points.T], axis=1)
 
 
@@ -60,7 +66,7 @@ def _reach_m(arrivals: Arrivals, middles: Floats, direction: Floats, step_m: flo
         centres, middles = (arrivals.frame.along(p)[:, None] for p in (centres, middles))
     else:
         is_along = np.abs(rays @ direction) >= np.cos(np.radians(_WIDEST_ANGLE_DEG)) * offset_m
-        offset_m, near_m = np.where(is_along, offset_m, 0), 2 * near_m
+        offset_m, near_m = np.where(is_along, offset_m, 0), 3 * near_m
     nearby = cKDTree(centres).query_ball_point(middles, 0.51 * near_m + 0.25 * arrivals.spacing_m)
     return np.array([offset_m[picks].max(initial=0) for picks in nearby])
 

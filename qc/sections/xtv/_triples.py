@@ -16,11 +16,16 @@ from qc.sections.xtv._options import Rules
 from qc.sections.xtv._strip import Triple
 
 _LENGTHS = np.r_[1e4, np.geomspace(2, 0.02, 24)]  # of the longest offset; the first is straight
-_BRANCH_COST, _BEND_COST = 8.0, 3.0  # in chi squared
+_BRANCH_COST = 8.0  # in chi squared
+_BEND_COST, _USUAL_BEND_COST, _RARE_BEND_COST = 5.0, 0.0, 15.0
+_ROUNDING = 0.2  # of a crossover by the field, as a share of the kink
+_FAR_SHARE = 0.4
 _STEP = 1.05  # in velocity, between the triples of a bent branch
 _LEAST_TIMES = 3
 _VAGUEST = 0.5  # a slope's standard error, as a share of it
 _FASTEST_M_S = 8000.0
+
+BendCosts = tuple[float, float]  # of a curve's first branch, and of the later ones
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,25 +51,46 @@ class Branch:
         time_s = self.intercept_s + self.slowness_s_m * self.length_m * float(np.arcsinh(scaled))
         return Triple(offset_m, time_s, (1 + scaled**2) ** 0.5 / self.slowness_s_m)
 
+    @property
+    def is_bent(self) -> bool:
+        return self.length_m < 100 * self.to_m
+
     def triples(self) -> list[Triple]:
-        first, last = (self.triple(end_m).velocity_m_s for end_m in (self.from_m, self.to_m))
-        if last < 1.001 * first:
+        if not self.is_bent:
             return [self.triple((self.from_m + self.to_m) / 2)]
+        first, last = (self.triple(end_m).velocity_m_s for end_m in (self.from_m, self.to_m))
         steps = int(np.ceil(np.log(last / first) / np.log(_STEP)))
         gains = first * (last / first) ** (np.arange(steps + 1) / steps) * self.slowness_s_m
         offsets_m = self.length_m * np.sqrt(np.maximum(gains**2 - 1, 1e-6))
         return [self.triple(offset_m) for offset_m in offsets_m.tolist()]
 
 
-def triples_of(curve: MidpointCurve, rules: Rules) -> tuple[list[Triple], float]:
+def bend_costs_of(curves: list[MidpointCurve], rules: Rules) -> BendCosts:
+    """A short curve cannot tell a gradient from layers, so it leans the way of the long ones."""
+    longer = sorted(curves, key=lambda curve: -curve.offset_m.max(initial=0))[: len(curves) // 2]
+    votes_m = [0.0, 0.0]
+    for curve in longer[:: len(longer) // 6 + 1]:
+        for k, branch in enumerate(_branches(curve, rules, (_BEND_COST, _BEND_COST))):
+            votes_m[k > 0] += (branch.to_m - branch.from_m) * (1 if branch.is_bent else -1)
+    first, later = (_USUAL_BEND_COST if vote_m > 0 else _RARE_BEND_COST for vote_m in votes_m)
+    return first, later
+
+
+def triples_of(curve: MidpointCurve, rules: Rules, costs: BendCosts) -> tuple[list[Triple], float]:
     """And the offset out to which they hold."""
-    if rules.suppress_artefacts:
-        curve = curve.only(~_like_reflections(curve))
-    if len(curve.offset_m) < 2:
-        return [], 0.0
-    branches = _branches(_concave(curve, rules.through_origin), rules.through_origin)
-    triples = [triple for branch in branches for triple in branch.triples()]
-    sound = [t for t in triples if t.velocity_m_s <= _FASTEST_M_S and t.time_s > 0]
+    branches = _branches(curve, rules, costs)
+    triples: list[Triple] = []
+    for branch in reversed(branches):  # a bent branch must not outrun the next
+        next_m_s = triples[0].velocity_m_s if triples and branch.is_bent else np.inf
+        triples[:0] = [triple for triple in branch.triples() if triple.velocity_m_s < next_m_s]
+    fastest_m_s = _FASTEST_M_S
+    if branches and branches[-1].is_bent:  # nor the last one outrun the far times
+        last = branches[-1]
+        far = curve.only(curve.offset_m >= last.to_m - _FAR_SHARE * (last.to_m - last.from_m))
+        if len(far.offset_m) >= _LEAST_TIMES:
+            slowness = max(np.polyfit(far.offset_m, far.time_s, 1)[0], 1 / _FASTEST_M_S)
+            fastest_m_s = max(_STEP / slowness, last.triples()[0].velocity_m_s)
+    sound = [t for t in triples if t.velocity_m_s <= min(fastest_m_s, _FASTEST_M_S)]
     if not sound:
         return [], 0.0
     return sound, branches[-1].to_m if len(sound) == len(triples) else sound[-1].offset_m
@@ -95,17 +121,28 @@ def _concave(curve: MidpointCurve, through_origin: bool) -> MidpointCurve:
         terms = np.c_[terms, np.ones(len(terms)), -np.ones(len(terms))]
     weights = curve.sigma_s.min() / curve.sigma_s
     sizes = nnls(terms * weights[:, None], curve.time_s * weights, maxiter=100 * len(terms))[0]
-    return MidpointCurve(curve.offset_m, terms @ sizes, curve.sigma_s)
+    # The field rounds a crossover off, which must not pass for a thin layer.
+    kinks_s = np.r_[sizes[: len(terms) - 1] * np.diff(curve.offset_m), 0]
+    rounding_s = _ROUNDING * np.convolve(kinks_s, [0.3, 1, 0.3])[1:-1]
+    return MidpointCurve(curve.offset_m, terms @ sizes, np.hypot(curve.sigma_s, rounding_s))
 
 
-def _branches(curve: MidpointCurve, through_origin: bool) -> list[Branch]:
+def _branches(curve: MidpointCurve, rules: Rules, costs: BendCosts) -> list[Branch]:
     """Every run of times is fitted with every shape, and the cheapest chain of runs is kept."""
+    if rules.suppress_artefacts:
+        curve = curve.only(~_like_reflections(curve))
+    if len(curve.offset_m) < _LEAST_TIMES:
+        return []
+    through_origin = rules.through_origin
+    curve = _concave(curve, through_origin)
     offset_m, count = curve.offset_m, len(curve.offset_m)
     lengths_m = _LENGTHS * offset_m[-1]
     first, last = np.triu_indices(count)
     misfit, intercept_s, slowness, doubt = _fits(curve, lengths_m, first, last, through_origin)
     times = last - first + 1 + (through_origin & (first == 0))
-    misfit[1:] += np.where(times > _LEAST_TIMES + 1, _BEND_COST, np.inf)
+    misfit[1:] += np.where(
+        times >= _LEAST_TIMES + (first > 0), np.where(first, costs[1], costs[0]), np.inf
+    )
     shape = misfit.argmin(axis=0)
     cost, run = np.full((count, count), np.inf), np.zeros((count, count), int)
     run[first, last] = np.arange(len(first))
