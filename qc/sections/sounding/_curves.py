@@ -90,3 +90,8 @@ class Curves:
         """Each curve's rms, as a share."""
         misses = np.expm1(modelled - self.log_ohm_m)
         return np.sqrt(np.average(misses**2, axis=1, weights=self.used))
+
+    def misfit(self, modelled: Floats) -> float:
+        return float(
+            np.sqrt(np.average(self.misfits(modelled) ** 2, weights=self.used.sum(axis=1)))
+        )

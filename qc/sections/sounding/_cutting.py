@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import combinations
+
 import numpy as np
-from scipy.cluster.hierarchy import fcluster, linkage
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from qc._arrays import Flags, Floats, Ints, distances
@@ -12,13 +16,14 @@ from qc.resistivity._survey import Measured
 from qc.resistivity.field import ResistanceField
 from qc.sections._section import Profile
 from qc.sections.sounding._curves import Cuts
+from qc.sections.sounding._kinds import Kind, shapes
 from qc.seismic._layout import Frame, spacing
 
-_GROWTH = 1.2  # from one array to the next
 _LOOSEST = 0.15  # sigma over the value, beyond which the survey does not constrain a reading
 _DEEPER = 1.15  # than the readings that were made near it, at most
 _OFF_CENTRE = 0.1  # of its length, for an array that has moved to the nearest stakes
 _OFF_AZIMUTH_DEG = 15.0
+_SKEWED_DEG = 50.0  # of any two electrodes within it
 _AZIMUTH_STEP_DEG = 45.0
 _STAKES_PER_SOUNDING = 6  # at least; a line has a midpoint for every stake
 _OWN_ERROR = 0.02  # of a sounding's reading, unless reciprocals give it
@@ -38,11 +43,9 @@ def own_soundings(measured: Measured, rows: Ints) -> tuple[Floats, Cuts] | None:
     most = max(len(measured.stakes) // _STAKES_PER_SOUNDING, 1)
     near_m = np.nanmin(distances(points[:, :2, None], points[:, None, 2:]), axis=(1, 2))
     for middles in centre(points), np.nanmean(shorter, axis=1):  # the second is for pole-dipole
-        # A long array may be well off centre; those of a line are, by far more.
         places, which = np.unique(middles[:, :2].round(2), axis=0, return_inverse=True)
-        if len(places) > 10 * most + 30:
-            continue
         group = _gathered(places, near_m.min() / 4)[which]
+        # The long arrays of one sounding may be well off centre.
         if (distances(middles[:, :2], middles[near_m.argmin(), :2]) < near_m / 4).all():
             group[:] = 0
         if group.max() < most:
@@ -66,12 +69,16 @@ def own_soundings(measured: Measured, rows: Ints) -> tuple[Floats, Cuts] | None:
 
 
 def from_field(
-    measured: Measured, field: ResistanceField, rows: Ints, stakes: Floats, profile: Profile
+    measured: Measured,
+    field: ResistanceField,
+    made: Floats,
+    stakes: Floats,
+    profile: Profile,
+    kinds: Sequence[Kind],
 ) -> Cuts:
-    """Arrays near to Wenner's, on the survey's own stakes, where the field is best known."""
-    abmn, midpoint, azimuth_deg = _expanding(stakes, profile)
+    """On the survey's own stakes, where the field is best known. `made` are its readings."""
+    abmn, midpoint, azimuth_deg = _expanding(stakes, profile, kinds)
     points = points_of(stakes, abmn)
-    made = points_of(measured.positions, measured.pairs.abmn[rows])
     keep = np.flatnonzero(_is_underpinned(points, made, spacing(stakes)))
     ohm, sigma_ohm = field.predict_at(points[keep]) if len(keep) else np.zeros((2, 0))
     factor_m = geometric_factor_m(stakes, abmn[keep])
@@ -83,33 +90,35 @@ def from_field(
     return Cuts(midpoint[keep], azimuth_deg[keep], points[keep], ohm_m, error, ip, ip_error)
 
 
-def _expanding(stakes: Floats, profile: Profile) -> tuple[Ints, Ints, Floats]:
+def _expanding(
+    stakes: Floats, profile: Profile, kinds: Sequence[Kind]
+) -> tuple[Ints, Ints, Floats]:
     """A, B, M and N among the stakes, and each array's midpoint and azimuth."""
     frame, step_m = Frame.of(stakes), spacing(stakes)
     places, middles = frame.plane(stakes), frame.plane(profile.points)
     turns_deg = np.arange(0, 180, _AZIMUTH_STEP_DEG)
     if frame.is_line:
         places[:, 1], middles[:, 1], turns_deg = 0, 0, turns_deg[:1]
-    longest = max(float(np.hypot(*np.ptp(places, axis=0))) / step_m / 2, 2)
-    outer = np.unique(np.round(_GROWTH ** np.arange(np.log(longest) / np.log(_GROWTH) + 1)))
-    inner = np.floor((outer - 1) / 3)
-    offsets_m = step_m * (np.c_[outer, outer, inner, inner] + 0.5) * [-1, 1, -1, 1]
+    shapes_m = step_m * shapes(kinds, max(np.hypot(*np.ptp(places, axis=0)) / step_m / 2, 2))
     ways = np.c_[np.cos(np.radians(turns_deg)), -np.sin(np.radians(turns_deg))]
-    wanted = middles[:, None, None, None] + offsets_m[..., None] * ways[:, None, None]
+    midpoint, turn, shape = np.indices((len(middles), len(ways), len(shapes_m))).reshape(3, -1)
+    way, offsets_m = ways[turn, None], shapes_m[shape]
+    wanted = middles[midpoint, None] + offsets_m[..., None] * way
     # The nudge sends all four the same way from between two rows of stakes.
-    nearest = cKDTree(places).query(wanted + step_m * np.array([0.013, 0.021]))[1]
-    midpoint, turn, _ = np.indices(nearest.shape[:3]).reshape(3, -1)
-    table = np.unique(np.c_[midpoint, turn, nearest.reshape(-1, 4)], axis=0)
-    midpoint, turn, abmn = table[:, 0], table[:, 1], table[:, 2:]
-    a, b, m, n = (places[abmn] - middles[midpoint, None]).transpose(1, 0, 2)
-    way, slack_m = ways[turn], np.maximum(_OFF_CENTRE * distances(a, b), 0.75 * step_m)
-    good = (np.maximum(distances(a, -b), distances(m, -n)) / 2 <= slack_m) & (
-        ((b - a) * way).sum(axis=1) >= np.cos(np.radians(_OFF_AZIMUTH_DEG)) * distances(a, b)
-    )
-    for first, second in (a, m), (m, n), (n, b):
-        good &= ((second - first) * way).sum(axis=1) > 0.6 * distances(first, second) + 1e-3
-    azimuth_deg = np.degrees(np.arctan2(*frame.axis)) + turns_deg[turn]
-    return abmn[good] + 1, midpoint[good], azimuth_deg[good].round() % 180
+    nearest = cKDTree(places).query(np.nan_to_num(wanted) + step_m * np.array([0.013, 0.021]))[1]
+    abmn = np.where(np.isnan(offsets_m), 0, nearest + 1)
+    found = np.where(abmn[..., None] > 0, places[nearest], np.nan)
+    length_m = np.nanmax(offsets_m, axis=1) - np.nanmin(offsets_m, axis=1)
+    slack_m = np.maximum(_OFF_CENTRE * length_m, 0.75 * step_m)
+    good = np.nanmax(distances(found, wanted), axis=1) <= slack_m
+    for one, other in combinations(range(4), 2):
+        span, meant_m = found[:, other] - found[:, one], offsets_m[:, other] - offsets_m[:, one]
+        onward_m = np.sign(meant_m) * (span * way[:, 0]).sum(axis=1)
+        skew_deg = np.where(np.abs(meant_m) > 0.9 * length_m, _OFF_AZIMUTH_DEG, _SKEWED_DEG)
+        good &= ~(onward_m < np.cos(np.radians(skew_deg)) * np.hypot(*span.T) + 1e-3)
+    table = np.unique(np.c_[midpoint, turn, abmn][good], axis=0)
+    azimuth_deg = np.degrees(np.arctan2(*frame.axis)) + turns_deg[table[:, 1]]
+    return table[:, 2:], table[:, 0], azimuth_deg.round() % 180
 
 
 def _is_underpinned(points: Floats, made: Floats, step_m: float) -> Flags:
@@ -124,9 +133,9 @@ def _is_underpinned(points: Floats, made: Floats, step_m: float) -> Flags:
 
 
 def _gathered(places: Floats, gap_m: float) -> Ints:
-    if len(places) == 1:
-        return np.zeros(1, int)
-    return fcluster(linkage(places), gap_m, "distance") - 1
+    close = cKDTree(places).query_pairs(gap_m, output_type="ndarray")
+    links = coo_array((np.ones(len(close)), close.T), shape=(len(places), len(places)))
+    return connected_components(links, directed=False)[1]
 
 
 def _azimuths_deg(points: Floats) -> Floats:

@@ -18,9 +18,9 @@ from qc._arrays import Floats, Ints, distances
 
 Complexes = NDArray[np.complex128]
 
-_STEP = 0.3  # in log k; the error is about exp(-pi^2 / (2 step)) of the highest resistivity
-_HIGHEST = 30.0  # k r, where H0 has died
-_LOWEST = 1e-3  # k r, below which the terms of a dipole cancel
+_STEP = 0.24  # in log k; the error is about exp(-pi^2 / (2 step)) of the highest resistivity
+_HIGHEST = 35.0  # k r, where H0 has died
+_LOWEST = 1e-4  # k r, below which the terms of a dipole all but cancel
 _LOWEST_FOR_POLES = 1e-10
 _SIGNS = np.array([1, -1, -1, 1])
 
@@ -49,6 +49,7 @@ class Arrays:
         logs = np.arange(np.log(lowest / r_m[-1]), np.log(_HIGHEST / r_m[0]) + _STEP, _STEP)
         k = np.exp(logs + 0.25j * np.pi)
         poles = _STEP * k * hankel1(0, np.outer(r_m, k))
+        poles[:, 0] /= -np.expm1(-_STEP)  # the terms below the lowest, a geometric series
         which, signs = which.reshape(apart_m.shape), _SIGNS * placed
         weights = np.einsum("srp,srpk->srk", signs, poles[which])
         weights /= (signs / r_m[which]).sum(axis=-1, keepdims=True)

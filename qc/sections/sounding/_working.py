@@ -19,7 +19,7 @@ _SIGMAS = 2.5
 _MOST_NAMED = 4
 
 
-def plots(curves: Curves, modelled: Floats, few: Floats) -> Iterator[Plot]:
+def plots(curves: Curves, source: str, modelled: Floats, few: Floats) -> Iterator[Plot]:
     """`modelled` is the section's log apparent resistivity, and `few` that of the layers table."""
     series = []
     for one in np.unique((np.arange(1, _DRAWN + 1) * len(curves)) // (_DRAWN + 1)):
@@ -30,7 +30,9 @@ def plots(curves: Curves, modelled: Floats, few: Floats) -> Iterator[Plot]:
             Series(f"{name}, fitted", depth_m, np.exp(modelled[one, used])),
         ]
     labels = "Median depth of the array (m)", "Apparent resistivity (ohm m)"
-    yield Plot("Sounding curves", *labels, tuple(series), axes="log-log")
+    yield Plot(
+        "Sounding curves", *labels, tuple(series), None, f"The dots are {source}.", "log-log"
+    )
     if len(curves) > 1:
         misfits = (
             Series("Section", curves.x_m, 100 * curves.misfits(modelled)),
