@@ -1,0 +1,1 @@
+"""The refraction convolution section, and the interferometric strengthening of far traces."""
