@@ -131,6 +131,14 @@ def test_soundings_along_a_road_each_keep_their_own_depth():
     assert [column(section, x)[1][0] for x in (0, 150, 300)] == pytest.approx([3, 5, 8], rel=0.07)
 
 
+def test_a_line_with_a_centre_every_quarter_spacing_is_not_one_sounding():
+    random = np.random.default_rng(0)
+    abmn = np.sort([random.choice(16, 4, replace=False) + 1 for _ in range(200)])[:, [0, 3, 1, 2]]
+    section = sounding(surveyed(line(16, 2.0), abmn, TWO_LAYERS), SoundingOptions(layers=2))
+    assert len(section.profile.x_m) == 15
+    assert_two_layers(section, 15, 0.2)
+
+
 def area(ground):
     """Wenner arrays along every row and column of a square."""
     number, abmn = np.arange(121).reshape(11, 11), array_readings("wenner", 11, 3) - 1

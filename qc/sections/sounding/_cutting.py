@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from qc._arrays import Flags, Floats, Ints, distances
@@ -43,16 +41,11 @@ def own_soundings(measured: Measured, rows: Ints) -> tuple[Floats, Cuts] | None:
     most = max(len(measured.stakes) // _STAKES_PER_SOUNDING, 1)
     near_m = np.nanmin(distances(points[:, :2, None], points[:, None, 2:]), axis=(1, 2))
     for middles in centre(points), np.nanmean(shorter, axis=1):  # the second is for pole-dipole
-        places, which = np.unique(middles[:, :2].round(2), axis=0, return_inverse=True)
-        group = _gathered(places, near_m.min() / 4)[which]
-        # The long arrays of one sounding may be well off centre.
-        if (distances(middles[:, :2], middles[near_m.argmin(), :2]) < near_m / 4).all():
-            group[:] = 0
-        if group.max() < most:
+        if shortest := _leaders(middles, near_m, most):
             break
     else:
         return None
-    shortest = [np.where(group == one, near_m, np.inf).argmin() for one in range(group.max() + 1)]
+    group = distances(middles[:, None], middles[shortest]).argmin(axis=1)
     ohm = measured.pairs.mean_ohm[rows]
     error = np.full(len(rows), _OWN_ERROR)
     if measured.model is not None:
@@ -69,7 +62,6 @@ def own_soundings(measured: Measured, rows: Ints) -> tuple[Floats, Cuts] | None:
 
 
 def from_field(
-    measured: Measured,
     field: ResistanceField,
     made: Floats,
     stakes: Floats,
@@ -85,8 +77,6 @@ def from_field(
     known = (sigma_ohm < _LOOSEST * np.abs(ohm)) & (factor_m * ohm > 0)
     keep, ohm_m, error = keep[known], (factor_m * ohm)[known], sigma_ohm[known] / np.abs(ohm[known])
     ip, ip_error = np.full((2, len(keep)), np.nan)
-    if len(keep) and measured.ip_field is not None:
-        ip, ip_error = measured.ip_field.predict_at(points[keep])
     return Cuts(midpoint[keep], azimuth_deg[keep], points[keep], ohm_m, error, ip, ip_error)
 
 
@@ -132,10 +122,16 @@ def _is_underpinned(points: Floats, made: Floats, step_m: float) -> Flags:
     return depth_m <= _DEEPER * np.array([made_m[rows].max(initial=0) for rows in near])
 
 
-def _gathered(places: Floats, gap_m: float) -> Ints:
-    close = cKDTree(places).query_pairs(gap_m, output_type="ndarray")
-    links = coo_array((np.ones(len(close)), close.T), shape=(len(places), len(places)))
-    return connected_components(links, directed=False)[1]
+def _leaders(middles: Floats, size_m: Floats, most: int) -> list[int]:
+    """The shortest array about each centre, or none if there are too many centres.
+
+    The longer an array is, the farther off centre it may be.
+    """
+    left, leaders = np.argsort(size_m), list[int]()
+    while len(left) and len(leaders) < most:
+        leaders.append(int(left[0]))
+        left = left[distances(middles[left, :2], middles[left[0], :2]) > size_m[left] / 4]
+    return [] if len(left) else leaders
 
 
 def _azimuths_deg(points: Floats) -> Floats:

@@ -16,7 +16,7 @@ from qc.sections.sounding._curves import Curves
 from qc.sections.sounding._layers import Columns, few_layers, layer_chargeability
 from qc.sections.sounding._options import SoundingOptions
 from qc.sections.sounding._smooth import smooth_chargeability, smooth_ohm_m, thin_tops_m
-from qc.sections.sounding._sources import TOO_FEW, Source, sources
+from qc.sections.sounding._sources import TOO_FEW, Source, sources, with_ip
 from qc.seismic._layout import Frame
 
 _LAYERED = 0.05  # a misfit under which no other curves are tried
@@ -32,6 +32,7 @@ def sounding(
 ) -> Section:
     """`azimuth_deg` and `across_m` choose the profile through an area."""
     source, thin = _best_source(measured, azimuth_deg, across_m)
+    source = with_ip(source, measured)
     profile, curves, notes, tops_m = source.profile, source.curves, [*source.notes], thin.tops_m[0]
     few = few_layers(curves, thin, options.layers)
     shown = thin if options.smooth else few

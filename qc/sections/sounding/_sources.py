@@ -19,6 +19,7 @@ from qc.sections.sounding._kinds import NESTED, kinds_of
 from qc.seismic._layout import Frame, spacing
 
 _MOST_MIDPOINTS = 150
+_OWN = "the readings themselves"
 TOO_FEW = (
     f"No midpoint has a curve of {FEWEST_READINGS} depths that the readings support: they are too "
     "few or too noisy. Measure more levels about the same places, and repeat those in doubt."
@@ -28,6 +29,7 @@ TOO_FEW = (
 @dataclass(frozen=True, eq=False)
 class Source:
     profile: Profile
+    cuts: Cuts
     curves: Curves
     name: str  # of what the curves are
     notes: tuple[str, ...]
@@ -54,20 +56,30 @@ def sources(measured: Measured, azimuth_deg: float | None, across_m: float) -> I
         if len(x_m) < len(middles):
             notes.append("Soundings at the same distance along the line are fitted as one.")
         cuts = replace(cuts, midpoint=place[cuts.midpoint])
-        yield from _if_enough(Profile(x_m, middles[first]), cuts, "the readings themselves", notes)
+        yield from _if_enough(Profile(x_m, middles[first]), cuts, _OWN, notes)
         return
     profile = _midpoints(stakes, azimuth_deg, across_m)
     made = points_of(measured.positions, measured.pairs.abmn[rows])
     for kinds in dict.fromkeys([tuple(kinds_of(made)), (NESTED,)]):
-        cuts = from_field(measured, measured.field, made, stakes, profile, kinds)
+        cuts = from_field(measured.field, made, stakes, profile, kinds)
         yield from _if_enough(profile, cuts, f"{' and '.join(kinds)} arrays from the field", [])
 
 
 def _if_enough(profile: Profile, cuts: Cuts, name: str, notes: list[str]) -> Iterator[Source]:
     if (curves := Curves.of(profile.x_m, cuts)) is not None:
-        if np.nan_to_num(cuts.chargeability).any() and not curves.ip_weight.any():
-            notes = [*notes, "Most chargeabilities are not above zero, so they are not inverted."]
-        yield Source(profile, curves, name, tuple(notes))
+        yield Source(profile, cuts, curves, name, tuple(notes))
+
+
+def with_ip(source: Source, measured: Measured) -> Source:
+    """Chargeabilities take as long to predict as all else, so only the chosen curves get them."""
+    cuts = source.cuts
+    if source.name != _OWN and measured.ip_field is not None:
+        ip, ip_error = measured.ip_field.predict_at(cuts.points)
+        cuts = replace(cuts, chargeability=ip, ip_error=ip_error)
+    curves, notes = Curves.of(source.profile.x_m, cuts) or source.curves, source.notes
+    if np.nan_to_num(cuts.chargeability).any() and not curves.ip_weight.any():
+        notes += ("Most chargeabilities are not above zero, so they are not inverted.",)
+    return replace(source, cuts=cuts, curves=curves, notes=notes)
 
 
 def _on_the_surface(stakes: Floats) -> Floats:
