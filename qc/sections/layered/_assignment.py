@@ -17,8 +17,9 @@ from qc.sections.layered._nodes import Nodes
 MOST_LAYERS = 4
 LEAST_CONTRAST = 1.03
 ALONG = "Distance along the line (m)"
-_CLEAR_CONTRAST = 1.25  # less than this is as likely a change along one layer
-_WORTH = {2: 0.2, 3: 0.12, 4: 0.4}  # the fall in log variance for which a layer is added
+_FAINT_CONTRAST = 1.2  # less than this is as likely a change along one layer
+_CLEAR_CONTRAST = 1.4
+_WORTH = {2: 0.2, 3: 0.12, 4: 0.7}  # the fall in log variance for which a layer is added
 _LEAST_GAIN = 12.0
 _LEAST_PICKS = 3
 _SEARCH_PICKS, _SEARCH_NODES = 3000, 64
@@ -69,10 +70,10 @@ def _automatic(arrivals: Arrivals, count: int | None) -> Ints:
     some = _thinned(arrivals)
     system = System(some, Nodes.of(some, _SEARCH_NODES))
     direct = np.zeros(len(some.shot), int)
-    delays = system.fit(direct, 1, 3)
+    delays = system.fit(direct, 1)
     best = last = _Trial(direct, delays, system.cost(delays))
     for number in range(2, (count or MOST_LAYERS) + 1):
-        trial = _one_more(system, last, LEAST_CONTRAST if count else _CLEAR_CONTRAST)
+        trial = _one_more(system, last, LEAST_CONTRAST if count else _FAINT_CONTRAST)
         if trial is None and count:
             raise UnsupportedError(
                 f"The picks do not show {count} layers, each faster than the one above. "
@@ -81,7 +82,8 @@ def _automatic(arrivals: Arrivals, count: int | None) -> Ints:
         if trial is None:
             break
         last = trial
-        if count or best.cost - trial.cost > max(_LEAST_GAIN, _WORTH[number] * len(direct)):
+        worth = _WORTH[number] * (1 if trial.delays.least_contrast > _CLEAR_CONTRAST else 4)
+        if count or best.cost - trial.cost > max(_LEAST_GAIN, worth * len(direct)):
             best = trial
         elif number > 2:
             break
@@ -92,9 +94,10 @@ def _automatic(arrivals: Arrivals, count: int | None) -> Ints:
         return best.layer
     whole = System(arrivals, nodes)
     to_all = system.nodes.at(nodes.places)
-    carried = replace(best.delays, delays_s=(to_all @ best.delays.delays_s.T).T)
+    delays_s, surface_s = (s @ to_all.T for s in (best.delays.delays_s, best.delays.surface_s))
+    carried = replace(best.delays, delays_s=delays_s, surface_s=surface_s)
     layer = whole.branches_s(carried).argmin(axis=1)
-    settled = _settle(whole, layer, whole.start(len(carried.delays_s)), 4)
+    settled = _settle(whole, layer, whole.start(len(delays_s)), bool(carried.shifts_m.any()), 3)
     return layer if settled is None or settled.delays.least_contrast < 1.1 else settled.layer
 
 
@@ -123,11 +126,14 @@ def _thinned(arrivals: Arrivals) -> Arrivals:
 def _one_more(system: System, last: _Trial, contrast: float) -> _Trial | None:
     """The best of several starts, since each settles on the nearest answer."""
     start = system.start(len(last.delays.delays_s) + 1)
-    trials = [_settle(system, layer, start, 5) for layer in _starts(system.arrivals, last.layer)]
-    for trial in sorted(filter(None, trials), key=lambda trial: trial.cost):
-        settled = _settle(system, trial.layer, trial.delays, 12)
-        if settled and settled.delays.least_contrast >= contrast:
-            return settled
+    starts = _starts(system.arrivals, last.layer)
+    trials = [_settle(system, layer, start, system.may_migrate, 5) for layer in starts]
+    for trial in sorted(filter(None, trials), key=lambda trial: trial.cost)[:3]:
+        both = [
+            _settle(system, trial.layer, trial.delays, m, 10) for m in {False, system.may_migrate}
+        ]
+        if found := [one for one in both if one and one.delays.least_contrast >= contrast]:
+            return min(found, key=lambda one: one.cost)
     return None
 
 
@@ -154,12 +160,14 @@ def _misfit(arrivals: Arrivals, crossovers_m: tuple[float, ...]) -> float:
     return float(np.abs(arrivals.time_s - fitted_s).sum())
 
 
-def _settle(system: System, layer: Ints, delays: Delays, turns: int) -> _Trial | None:
+def _settle(
+    system: System, layer: Ints, delays: Delays, migrate: bool, turns: int
+) -> _Trial | None:
     """Fit the layers and share out the picks again, in turn. None if a layer dies out."""
     count, is_away = len(delays.delays_s), system.arrivals.offset_m > 0
     least = np.r_[1, np.full(count - 1, _LEAST_PICKS)]
     for turn in range(turns):
-        delays = system.improve(delays, layer)
+        delays = system.improve(delays, layer, migrate)
         before, layer = layer, system.branches_s(delays).argmin(axis=1)
         if (np.bincount(layer[is_away], minlength=count) < least).any():
             return None

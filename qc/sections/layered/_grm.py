@@ -43,9 +43,9 @@ def grm(arrivals: Arrivals, layers: Layers, xy_m: float | None = None) -> Sectio
             notes.append(_one_sided(number, is_main))
             seen[number - 1] &= not is_main
             continue
+        surface_s = np.interp(chosen.x_m, x_m, first.surface_s[number])
         delays, covered = _with(system, delays, number, chosen)
         seen[number - 1] = covered if is_main else covered | seen[number - 1]
-        surface_s = np.interp(chosen.x_m, x_m, delays.surface_s[number])
         used_s = np.where(covered, delays.delays_s[number], np.nan)
         plots += [
             _velocity_plot(number, chosen, tried, float(first.slownesses_s_m[number])),
@@ -76,7 +76,7 @@ def _analyses(
     """The analysis to use, all that were tried, and the reason if there was a choice."""
     arrivals, own = guide.system.arrivals, guide.layers.layer == number
     is_forward = arrivals.receiver_m > arrivals.source_m
-    ways = own & is_forward, own & ~is_forward
+    ways = own & is_forward, own & (arrivals.receiver_m < arrivals.source_m)
     if not all(way.any() for way in ways):
         return None, [], ""
     forward, reverse = (Composite.of(guide.system, guide.delays, number, way) for way in ways)
@@ -115,7 +115,9 @@ def _with(system: System, delays: Delays, number: int, chosen: Analysis) -> tupl
     covered = np.isfinite(time_depth_s)
     delays_s, slownesses_s_m = delays.delays_s.copy(), delays.slownesses_s_m.copy()
     delays_s[number, covered] = time_depth_s[covered]
-    delays = replace(delays, delays_s=delays_s)
+    shifts_m = delays.shifts_m.copy()
+    shifts_m[number, number - 1] = chosen.xy_m / 2
+    delays = replace(delays, delays_s=delays_s, shifts_m=shifts_m)
     slope_s_m, error, _ = chosen.line()
     slownesses_s_m[number] += slope_s_m
     revised = replace(delays, slownesses_s_m=slownesses_s_m)

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from qc._arrays import Flags, Floats
 from qc.sections._arrivals import Arrivals
@@ -45,10 +44,14 @@ def seen_by(system: System, delays: Delays, layers: Layers) -> Flags:
     """For each interface, the nodes among the geophones at which its head wave began or ended."""
     arrivals, nodes = system.arrivals, system.nodes
     own = (layers.layer[:, None] == np.arange(1, layers.count)) & (delays.weights > _WILD)[:, None]
-    ends = system.at_receiver + system.at_source * _is_tied(system)[:, None]
+    ends = system.at_receiver + system.at_source * system.is_tied[:, None]
     seen = (ends.T @ own.astype(float)).T > 0.3
     if not nodes.is_line:
         return np.asarray(seen)
+    for interface, shift_m in enumerate(np.diag(delays.shifts_m, -1)):
+        if shift_m:
+            down, up = (nodes.at(x_m[:, None]) for x_m in system.crossings_m(shift_m))
+            seen[interface] = own[:, interface] @ (up + down * system.is_tied[:, None]) > 0.5
     x_m, slack_m = nodes.places[:, 0], 0.31 * arrivals.spacing_m
     for row in seen:
         if row.any():
@@ -57,16 +60,6 @@ def seen_by(system: System, delays: Delays, layers: Layers) -> Flags:
             row |= after_m - before_m <= 2 * _BRIDGED * arrivals.spacing_m
     low_m, high_m = arrivals.receiver_m.min() - slack_m, arrivals.receiver_m.max() + slack_m
     return np.asarray(seen & (x_m >= low_m) & (x_m <= high_m))
-
-
-def _is_tied(system: System) -> Flags:
-    """Whether each pick's shot has a delay that can be told from an error of its trigger."""
-    return system.arrivals.timed[system.arrivals.shot] | _is_near(system.arrivals)
-
-
-def _is_near(arrivals: Arrivals) -> Flags:
-    nearest_m = cKDTree(arrivals.receivers[:, :2]).query(arrivals.sources[:, :2])[0]
-    return np.asarray(nearest_m <= 2.5 * arrivals.spacing_m)
 
 
 @dataclass(frozen=True, eq=False)

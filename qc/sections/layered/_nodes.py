@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 from qc._arrays import Floats, Ints
 from qc.sections._arrivals import Arrivals
 
+_MOST_ON_AN_AREA = 2000  # beyond it, neighbours share a node
 _NEIGHBOURS = {1: 5, 2: 10}  # through which a slope is fitted, on a line and on an area
 
 
@@ -41,7 +42,7 @@ class Nodes:
         places, cell_m = frame.plane(stations), spacing_m / 3
         while True:
             first = np.unique((places / cell_m).round(), axis=0, return_index=True)[1]
-            if len(first) <= (most or len(first)):
+            if len(first) <= (most or _MOST_ON_AN_AREA):
                 return Nodes(places[first], stations[first, 2], max(spacing_m, cell_m))
             cell_m *= 1.3
 

@@ -40,9 +40,14 @@ class Composite:
         damping = sparse.diags_array(np.r_[np.full(count, 1e-3), np.full(len(shots), _TIE)])
         more_s = spsolve(sparse.csc_array(weighted @ design + damping), weighted @ left_s)[:count]
         weights = at_receiver.T @ delays.weights[picks]
-        time_s = delays.delays_s[number] - delays.surface_s[number] + more_s
+        x_m, way = (
+            system.nodes.places[:, 0],
+            np.sign(arrivals.receiver_m - arrivals.source_m)[picks],
+        )
+        leaves_m = x_m - way[0] * delays.shifts_m[number, number - 1]
+        time_s = np.interp(leaves_m, x_m, delays.own_s[number]) + more_s
         has = weights > 0.2
-        return Composite(system.nodes.places[has, 0], time_s[has], weights[has], arrivals.spacing_m)
+        return Composite(x_m[has], time_s[has], weights[has], arrivals.spacing_m)
 
     def at(self, x_m: Floats) -> tuple[Floats, Floats]:
         """Times, which are NaN off the curve and in its gaps, and their weights."""

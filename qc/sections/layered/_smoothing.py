@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import lu_factor, lu_solve
+from scipy.linalg import cho_factor, cho_solve, lu_factor, lu_solve
 from scipy.sparse.linalg import splu
 
 from qc._arrays import Floats
@@ -32,8 +33,12 @@ def solve(
     sizes: Floats,
     noise: float,
     turns: int,
+    fills_in: bool = False,
 ) -> Solution:
-    """`bends` has an equal group of rows for each size, which is learnt by MacKay's update."""
+    """`bends` has an equal group of rows for each size, which is learnt by MacKay's update.
+
+    `fills_in` is for an area, where each shot ties all parts together and the factors are dense.
+    """
     rows = bends.shape[0]
     is_dense = len(wanted) <= _MOST_DENSE
     matrix, bending = (normal.toarray(), bends.toarray()) if is_dense else (normal, bends)
@@ -42,7 +47,7 @@ def solve(
     terms, known = np.zeros(len(wanted)), np.zeros(len(sizes))
     for _ in range(turns):
         stiffness = np.repeat(sizes**-2.0, rows // max(len(sizes), 1))
-        inverse = _factored(matrix + (bending.T * stiffness) @ bending)
+        inverse = _factored(matrix + (bending.T * stiffness) @ bending, fills_in)
         terms = inverse(wanted)
         if not rows:
             break
@@ -56,8 +61,12 @@ def solve(
     return Solution(terms, sizes, float(np.maximum(known, 0).sum()))
 
 
-def _factored(matrix: Floats | sparse.csr_array) -> Callable[[Floats], Floats]:
+def _factored(matrix: Floats | sparse.csr_array, fills_in: bool) -> Callable[[Floats], Floats]:
     if isinstance(matrix, np.ndarray):
         return partial(lu_solve, lu_factor(matrix, check_finite=False), check_finite=False)
+    if fills_in:
+        with suppress(np.linalg.LinAlgError):
+            factor = cho_factor(matrix.toarray(order="F"), overwrite_a=True, check_finite=False)
+            return partial(cho_solve, factor, check_finite=False)
     factors = splu(sparse.csc_array(matrix), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
     return partial(factors.solve)

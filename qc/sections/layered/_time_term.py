@@ -16,6 +16,7 @@ from qc.sections.layered._ground import Ground, fitted, seen_by
 
 _MAP_CELLS = 80
 _NEIGHBOURS = 8
+_REACH = 0.08  # of an area's length: how far from a station its depth is drawn
 
 
 def time_term(
@@ -125,5 +126,7 @@ def _spread(ground: Ground, values: Floats, points: Floats) -> Floats:
     carried = values[near] + (slopes[near] * (places[:, None] - nodes.places[near])).sum(axis=2)
     weights = (apart_m + 0.05 * nodes.step_m) ** -3.0
     spread = np.clip(np.average(carried, 1, weights), np.nanmin(values), np.nanmax(values))
-    reach_m = max(2 * nodes.step_m, ground.layers.crossovers_m[0] / 2)
+    reach_m = max(
+        2 * nodes.step_m, ground.layers.crossovers_m[0] / 2, _REACH * np.ptp(nodes.places[:, 0])
+    )
     return np.where(apart_m[:, 0] <= reach_m, spread, np.nan)
