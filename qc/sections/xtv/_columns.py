@@ -40,7 +40,7 @@ class Stripped:
         return float(self.bottoms_m[-1]) + _SKIMMED * run_m
 
     def velocities_m_s(self, depth_m: Floats, interpolated: bool = False) -> Floats:
-        """The last triple's goes on down. `interpolated` draws ramps through the layers' middles."""
+        """The last triple's goes on down. `interpolated` joins the layers' middles by ramps."""
         ends_m = np.c_[np.r_[0, self.bottoms_m[:-1]], self.bottoms_m]
         speeds = np.array([(layer.top_m_s, layer.bottom_m_s) for layer in self.layers])
         below_m = self.bottoms_m[-1]

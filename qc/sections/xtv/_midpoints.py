@@ -11,6 +11,7 @@ from qc.sections._section import Profile
 from qc.sections.xtv._triples import MidpointCurve
 
 _MOST_TIMES = 32
+_MOST_PICKS = 1000
 _KNOT_ERROR_S = 0.00025  # the field is straight between its knots, however good the picks
 
 _WIDEST_ANGLE_DEG = 45  # between a curve and the picks that vouch for it
@@ -34,10 +35,11 @@ def midpoint_curves(arrivals: Arrivals, profile: Profile, x_m: Floats) -> list[M
     one, other = (middles[owner] + np.outer(side * offset_m, direction) for side in (-0.5, 0.5))
     field = arrivals.field
     time_s, sigma_s = field.predict(one, other)
-    # Between shots the field errs smoothly, which moves a curve but leaves its bends where they are.
+    # Between shots the field errs smoothly, which moves a curve but leaves its bends in place.
     noise_s = np.quantile(sigma_s, 0.05)
     # Being a fit to many picks, it also scatters less than one does.
     sigma_s = max(noise_s / 2, min(noise_s, _KNOT_ERROR_S)) * (sigma_s / noise_s) ** 0.15
+    time_s += _missed_s(arrivals, offset_m, 10 * noise_s)
     # The weathering under the two ends would pass for changes of slope. The column wants its own.
     ends_s = field.weathering_s(one) + field.weathering_s(other)
     statics_s = field.statics_s(one, other)
@@ -51,6 +53,20 @@ def midpoint_curves(arrivals: Arrivals, profile: Profile, x_m: Floats) -> list[M
 
 def ground(profile: Profile, x_m: Floats) -> Floats:
     return np.stack([np.interp(x_m, profile.x_m, values) for values in profile.points.T], axis=1)
+
+
+def _missed_s(arrivals: Arrivals, offset_m: Floats, most_s: float) -> Floats:
+    """What the field misses at an offset all along the survey: a crossover between its knots."""
+    field, count = arrivals.field, len(arrivals.time_s)
+    some = np.argsort(arrivals.offset_m)[:: count // _MOST_PICKS + 1]
+    remainder_s = (field.trigger_s - arrivals.trigger_s)[arrivals.shot[some]]
+    expected_s = field.predict(arrivals.sources[some], arrivals.receivers[some])[0]
+    left_s = arrivals.time_s[some] - remainder_s - expected_s
+    is_tame = np.abs(left_s) < most_s
+    nodes_m = np.arange(0, offset_m.max() + arrivals.spacing_m, arrivals.spacing_m / 2)
+    apart = np.abs(nodes_m[:, None] - arrivals.offset_m[some]) / arrivals.spacing_m
+    weights = np.maximum(1 - apart, 0) * is_tame
+    return np.interp(offset_m, nodes_m, weights @ left_s / (weights.sum(axis=1) + 1))
 
 
 def _rising(curve: MidpointCurve) -> MidpointCurve:

@@ -17,7 +17,7 @@ from qc.sections.xtv._strip import Triple
 
 _LENGTHS = np.r_[1e4, np.geomspace(2, 0.02, 24)]  # of the longest offset; the first is straight
 _BRANCH_COST = 8.0  # in chi squared
-_BEND_COST, _USUAL_BEND_COST, _RARE_BEND_COST = 5.0, 0.0, 15.0
+_BEND_COST, _USUAL_BEND_COST, _RARE_BEND_COST = 5.0, 0.0, 15.0  # likewise
 _ROUNDING = 0.2  # of a crossover by the field, as a share of the kink
 _FAR_SHARE = 0.4
 _STEP = 1.05  # in velocity, between the triples of a bent branch
@@ -129,8 +129,8 @@ def _concave(curve: MidpointCurve, through_origin: bool) -> MidpointCurve:
 
 def _branches(curve: MidpointCurve, rules: Rules, costs: BendCosts) -> list[Branch]:
     """Every run of times is fitted with every shape, and the cheapest chain of runs is kept."""
-    if rules.suppress_artefacts:
-        curve = curve.only(~_like_reflections(curve))
+    while rules.suppress_artefacts and (rejected := _like_reflections(curve)).any():
+        curve = curve.only(~rejected)
     if len(curve.offset_m) < _LEAST_TIMES:
         return []
     through_origin = rules.through_origin
