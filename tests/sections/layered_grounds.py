@@ -1,11 +1,24 @@
-"""Random layered grounds, and their first arrivals by Fermat's principle alone."""
+"""Random layered grounds, and their first arrivals by Fermat's principle alone.
 
+`python -m tests.sections.layered_grounds 20` scores the methods on 20 grounds of each kind.
+"""
+
+import sys
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from qc.sections._section import UnsupportedError
+from qc.sections.layered._assignment import assign_layers
+from qc.sections.layered._grm import grm, plus_minus
+from qc.sections.layered._intercept import intercept
+from qc.sections.layered._time_term import time_term
 from tests.sections.surveys import arrivals
+
+METHODS = intercept, plus_minus, grm, time_term
 
 
 @dataclass
@@ -115,3 +128,26 @@ def errors(section, ground):
     ]
     velocities = np.divide(section.velocities_m_s, ground.velocities_m_s) - 1
     return np.nanmax(np.abs(depths)), np.abs(velocities).max()
+
+
+def score(seeds, count, shape):
+    found = {method.__name__: [] for method in METHODS}
+    for seed in range(seeds):
+        ground, picks = random_survey(seed, count, shape)
+        layers = assign_layers(picks)
+        for method in METHODS:
+            with suppress(UnsupportedError):
+                found[method.__name__].append(errors(method(picks, layers), ground))
+    for name, rows in found.items():
+        within = (np.array(rows) <= [0.05, 0.03]).all(axis=1).sum()
+        depth, velocity = np.max(rows, axis=0)
+        print(
+            f"{count} layers, {shape}, {name}: {within} within target, {seeds - len(rows)} refused;"
+            f" worst depth {depth:.1%}, velocity {velocity:.1%}",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    for shape, count in product(("flat", "dipping", "rough"), (2, 3)):
+        score(int(sys.argv[1]), count, shape)

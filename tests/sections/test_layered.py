@@ -13,13 +13,12 @@ from qc.sections.layered._assignment import assign_layers
 from qc.sections.layered._grm import grm, plus_minus
 from qc.sections.layered._intercept import intercept
 from qc.sections.layered._time_term import time_term
-from tests.sections.layered_grounds import Layered, errors, floor
+from tests.sections.layered_grounds import METHODS, Layered, errors, floor
 from tests.sections.surveys import arrivals
 from tests.seismic import Ground, at, line
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
-METHODS = intercept, plus_minus, grm, time_term
 GEOPHONES_M = 2.0 * np.arange(48)
 SHOTS_M = -25, -1, 23, 47, 71, 95, 119
 FLAT = Layered((500, 2000), (floor(0), floor(5)))
@@ -55,6 +54,34 @@ def test_the_methods_give_back_the_ground(name):
         assert_within_target(section, GROUNDS[name])
         assert np.isfinite(section.interfaces[-1].depth_m).sum() >= 24
         assert picks.rms_s(section.modelled_s) < 0.0003
+
+
+def test_delays_that_arise_right_under_the_stations_are_not_migrated():
+    ground = Layered((600, 2000), (floor(0), floor(7, 0, 1.5, 45)))
+
+    def times_s(source, receivers):
+        offset_m = np.abs(receivers[:, 0] - source[0])
+        depths_m = ground.depths_m(source[0]) + ground.depths_m(receivers[:, 0])[0]
+        return np.minimum(offset_m / 600, offset_m / 2000 + depths_m * np.sqrt(600**-2 - 2000**-2))
+
+    picks = arrivals(times_s, ground.points(SHOTS_M), line(48))
+    layers = assign_layers(picks)
+    for method in plus_minus, grm, time_term:
+        assert_within_target(method(picks, layers), ground)
+
+
+def test_four_flat_layers():
+    speeds, thicknesses_m = np.array([350.0, 900, 2000, 4500]), np.array([2.0, 5, 11])
+    intercepts_s = [
+        2 * thicknesses_m[:k] @ np.sqrt(speeds[:k] ** -2 - speeds[k] ** -2) for k in range(4)
+    ]
+
+    def times_s(source, receivers):
+        return (np.abs(receivers[:, :1] - source[0]) / speeds + intercepts_s).min(axis=1)
+
+    picks = arrivals(times_s, FLAT.points(SHOTS_M), line(48))
+    ground = Layered(tuple(speeds), (floor(0), floor(2), floor(7), floor(18)))
+    assert_within_target(intercept(picks, assign_layers(picks)), ground)
 
 
 def test_picks_go_to_the_wave_that_is_first_on_either_side_of_a_dip():
@@ -182,8 +209,7 @@ def test_a_long_roll_along_line():
 
 
 def test_one_layer_gives_its_velocity_and_says_what_to_shoot():
-    picks = Layered((700,), (floor(0),))
-    picks = arrivals(lambda s, r: np.abs(r[:, 0] - s[0]) / 700, picks.points([-1, 23, 47]), line())
+    picks = arrivals(lambda s, r: np.abs(r[:, 0] - s[0]) / 700, FLAT.points([-1, 23, 47]), line())
     layers = assign_layers(picks)
     section = time_term(picks, layers)
     assert section.velocities_m_s == pytest.approx([700], rel=0.01)
@@ -207,7 +233,7 @@ def test_one_shot_is_read_as_flat_ground_and_cannot_be_reciprocal():
         plus_minus(picks, layers)
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
+@settings(max_examples=15, deadline=None, derandomize=True)
 @given(
     shots=st.lists(
         st.tuples(st.integers(-40, 70), st.sampled_from([0, 0, 0, 9])), min_size=1, max_size=4

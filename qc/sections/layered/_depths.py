@@ -23,7 +23,8 @@ def depths(system: System, delays: Delays, seen: Flags) -> tuple[Floats, Floats]
     spans_m = nodes.place(arrivals, arrivals.receivers) - nodes.place(arrivals, arrivals.sources)
     azimuths = (spans_m**2).sum(axis=0) / max((spans_m**2).sum(), 1e-9)
     for number, own in enumerate(seen, 1):
-        tilts, dips = np.zeros((len(azimuths), number)), np.zeros((len(azimuths), number, 1))
+        tilts: Floats = np.zeros((len(azimuths), number))
+        dips = tilts[..., None]
         ground = _tilts(nodes.places[own], nodes.z_m[own, None])[:, 0]
         for _ in range(4):
             above_s_m = true_s_m[: number + 1]

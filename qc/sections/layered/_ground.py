@@ -1,4 +1,4 @@
-"""A layered ground as the methods find it: what of it is resolved, and what the crew should know."""
+"""A layered ground as the methods find it: what is resolved, and what the crew should know."""
 
 from __future__ import annotations
 

@@ -44,7 +44,8 @@ def solve(
     matrix, bending = (normal.toarray(), bends.toarray()) if is_dense else (normal, bends)
     signs = np.random.default_rng(0).choice([-1.0, 1.0], (rows, _PROBES)) / np.sqrt(_PROBES)
     probes = bending.T if is_dense else bending.T @ signs
-    terms, known = np.zeros(len(wanted)), np.zeros(len(sizes))
+    terms: Floats = np.zeros(len(wanted))
+    known = np.zeros(len(sizes))
     for _ in range(turns):
         stiffness = np.repeat(sizes**-2.0, rows // max(len(sizes), 1))
         inverse = _factored(matrix + (bending.T * stiffness) @ bending, fills_in)

@@ -58,7 +58,9 @@ def _statics_s(ground: Ground, datum_m: float) -> Floats:
     velocities_m_s, depths_m = ground.velocities_m_s, ground.depths_m
     down_s = (1 / velocities_m_s[:-1]) @ np.diff(depths_m, axis=0, prepend=0)
     back_s = (datum_m - ground.system.nodes.z_m + depths_m[-1]) / velocities_m_s[-1]
-    return np.where(ground.seen[-1], back_s - down_s, np.nan)
+    # A static belongs to a station with picks, even if their rays came up from beside it.
+    upright = replace(ground.delays, shifts_m=0 * ground.delays.shifts_m)
+    return np.where(seen_by(ground.system, upright, ground.layers)[-1], back_s - down_s, np.nan)
 
 
 def _table(
