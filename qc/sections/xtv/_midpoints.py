@@ -36,7 +36,7 @@ def midpoint_curves(arrivals: Arrivals, profile: Profile, x_m: Floats) -> list[M
     field = arrivals.field
     time_s, sigma_s = field.predict(one, other)
     # Between shots the field errs smoothly, which moves a curve but leaves its bends in place.
-    noise_s = np.quantile(sigma_s, 0.05)
+    noise_s = float(np.quantile(sigma_s, 0.05))
     # Being a fit to many picks, it also scatters less than one does.
     sigma_s = max(noise_s / 2, min(noise_s, _KNOT_ERROR_S)) * (sigma_s / noise_s) ** 0.15
     time_s += _missed_s(arrivals, offset_m, 10 * noise_s)
@@ -79,10 +79,12 @@ def _reach_m(arrivals: Arrivals, middles: Floats, direction: Floats, step_m: flo
     offset_m, centres = np.hypot(*rays.T), arrivals.sources[:, :2] + rays / 2
     near_m = max(arrivals.spacing_m, step_m)
     if arrivals.frame.is_line:
-        centres, middles = (arrivals.frame.along(p)[:, None] for p in (centres, middles))
+        centres = arrivals.frame.along(centres)[:, None].astype(float)
+        middles = arrivals.frame.along(middles)[:, None]
     else:
         is_along = np.abs(rays @ direction) >= np.cos(np.radians(_WIDEST_ANGLE_DEG)) * offset_m
-        offset_m, near_m = np.where(is_along, offset_m, 0), 3 * near_m
+        offset_m[~is_along] = 0
+        near_m *= 3
     nearby = cKDTree(centres).query_ball_point(middles, 0.51 * near_m + 0.25 * arrivals.spacing_m)
     return np.array([offset_m[picks].max(initial=0) for picks in nearby])
 
