@@ -24,16 +24,24 @@ def spreading(size: Floats, offset_m: Floats, branch: Ints, station: Ints) -> tu
         sparse.csr_array((np.ones(len(size)), (rows, np.unique(labels, return_inverse=True)[1])))
         for labels in (branch, station)
     )
-    decay = np.c_[-log_offset, -offset_m / offset_m.max()]
-    design = sparse.hstack([decay, blows, geophones], format="csr")
-    prior = sparse.eye_array(2, design.shape[1]) * _USUAL_SCATTER / 3
-    wanted, roots = np.log(size) + _HEAD_WAVE_POWER * log_offset, np.ones(len(size))
-    for _ in range(3):
-        weighted = sparse.vstack([design * roots[:, None], prior])
-        terms = lsqr(weighted, np.r_[wanted * roots, 0, 0], atol=1e-9, btol=1e-9)[0]
-        roots = np.sqrt(cauchy_weights((wanted - design @ terms) / _USUAL_SCATTER))
+    wanted = np.log(size) + _HEAD_WAVE_POWER * log_offset
+    for absorbed in (offset_m / offset_m.max(), np.zeros(len(size))):
+        design = sparse.hstack([-np.c_[log_offset, absorbed], blows, geophones], format="csr")
+        terms = _robust_fit(design, wanted)
+        if terms[1] >= 0:  # else it only offsets too high a power: ground does not amplify
+            break
     on_the_way = design @ terms - geophones @ terms[-geophones.shape[1] :]
     return np.exp(on_the_way - _HEAD_WAVE_POWER * log_offset), _HEAD_WAVE_POWER + float(terms[0])
+
+
+def _robust_fit(design: sparse.csr_array, wanted: Floats) -> Floats:
+    """The first two terms are drawn gently to zero."""
+    prior, roots = sparse.eye_array(2, design.shape[1]) * _USUAL_SCATTER / 3, np.ones(len(wanted))
+    for _ in range(3):
+        weighted = sparse.vstack([design * roots[:, None], prior])
+        terms: Floats = lsqr(weighted, np.r_[wanted * roots, 0, 0], atol=1e-9, btol=1e-9)[0]
+        roots = np.sqrt(cauchy_weights((wanted - design @ terms) / _USUAL_SCATTER))
+    return terms
 
 
 def amplitude_and_phase(wavelets: Floats) -> tuple[Floats, Floats]:

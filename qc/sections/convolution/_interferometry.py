@@ -59,6 +59,8 @@ def repicked(records: Records, number: int, stack: Strengthened) -> Shot:
         return shot
     picks = pick_first_breaks(stack.gather, shot.receivers, shot.source)
     helped &= np.isfinite(picks.time_s)
+    if not helped.any():
+        return shot
     new_s, old_s = np.where(helped, picks.time_s, record.expected_s), shot.time_s - trigger_s
     faint = _first_lobe(record, stack, new_s) < _SOUND_LOBE * record.noise
     lobe_s = _OTHER_LOBE * records.period_s

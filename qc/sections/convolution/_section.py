@@ -61,7 +61,7 @@ def convolution(arrivals: Arrivals, layers: Layers) -> Section:
             "Time-depth (ms)",
             (Series("Time-depth from the picks", x_m, 1e3 * depth_s),),
             traces_grid(x_m, axis_s, traces),
-            f"From {stacked}. The refractor is where the first band begins.",
+            f"From {stacked}. The line is the refractor, and the bands below are its waveform.",
             "y down",
         ),
         Plot(
@@ -78,7 +78,8 @@ def convolution(arrivals: Arrivals, layers: Layers) -> Section:
             ALONG,
             "Phase (degrees from the usual)",
             (Series("Phase", x_m, phase_deg),),
-            caption="A step that lasts for several geophones marks a change in the ground.",
+            caption="A step that lasts for several geophones marks a change in the ground, "
+            "unless other shots take over there.",
         ),
         *before_and_after(records, layers.crossovers_m[0]),
     )
