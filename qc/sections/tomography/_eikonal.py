@@ -132,7 +132,9 @@ def trace(
         rows = np.empty(room), np.empty(room, np.int32), starts
         if _trace(shape, steps, times, source, column, came_by, laid, rows):
             used = slice(starts[-1])
-            return sparse.csr_array((rows[0][used], rows[1][used], starts), (len(source), laid.size))
+            return sparse.csr_array(
+                (rows[0][used], rows[1][used], starts), (len(source), laid.size)
+            )
         room *= 2
 
 

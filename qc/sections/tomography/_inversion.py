@@ -15,7 +15,9 @@ from qc.sections.tomography._mesh import Mesh, interpolation
 
 SLOWEST_M_S, FASTEST_M_S = 50.0, 8000.0
 _WILD = 5.0  # standard deviations, beyond which a pick pulls less and less
-_SETTLED = 0.01  # a step that gains less than this share of the cost is the last
+_SETTLED = 0.005  # it stops when a step promises less than this share of the cost
+_NEGLIGIBLE = 4.0  # or less than one pick that is two standard deviations out
+_MOST_STIFFENING = 10.0
 _LONGEST_STEP = 0.7  # in log velocity
 
 
@@ -66,12 +68,19 @@ class Inversion:
         late_s = self.time_s - fit.modelled_s - self.shifted @ fit.shift_s
         return np.asarray(late_s / self.sigma_s)
 
-    def usual_limit(self, fit: Fit) -> float:
-        return _WILD * max(scatter(self.misfits(fit)), 1.0)
+    def noise(self, fit: Fit) -> float:
+        """How many times the picks scatter more than they say."""
+        return max(scatter(self.misfits(fit)), 1.0)
+
+    def _penalty_for(self, fit: Fit) -> sparse.csr_array:
+        """Noisier picks are smoothed more, and so are the first steps, while the fit is poor."""
+        scale = np.ones(self._penalty.shape[0])
+        scale[: len(fit.log_velocity)] = min(self.noise(fit) ** 2, _MOST_STIFFENING)
+        return _scaled(self._penalty, scale, np.ones(len(scale)))
 
     def limits(self, fit: Fit) -> Floats:
         """A misfit that the next geophones share may be the ground's, so it is allowed more."""
-        usual = self.usual_limit(fit)
+        usual = _WILD * self.noise(fit)
         shared = np.abs(np.median(self.misfits(fit)[self.neighbours], axis=1))
         return np.asarray(usual + np.minimum(shared, 3 * usual))
 
@@ -79,32 +88,34 @@ class Inversion:
         """Rays move when the ground does, so a step that overshoots is damped and tried again."""
         damping, nodes = 1.0, len(fit.log_velocity)
         for _ in range(iterations):
-            limit = self.limits(fit)
-            cost = self._cost(fit, limit)
-            step, promised = self._step(fit, limit, damping)
-            if promised < _SETTLED * cost:
+            limit, penalty = self.limits(fit), self._penalty_for(fit)
+            cost = self._cost(fit, limit, penalty)
+            step, promised = self._step(fit, limit, penalty, damping)
+            if promised < max(_SETTLED * cost, _NEGLIGIBLE):
                 break
             change = np.clip(step[:nodes], -_LONGEST_STEP, _LONGEST_STEP)
             trial = self.traced(fit.log_velocity + change, fit.shift_s + step[nodes:])
-            gain = cost - self._cost(trial, limit)
+            gain = cost - self._cost(trial, limit, penalty)
             fit = trial if gain > 0 else fit
             damping *= 4 if gain < 0.25 * promised else 0.4 if gain > 0.6 * promised else 1
         return fit
 
-    def _cost(self, fit: Fit, limit: Floats) -> float:
+    def _cost(self, fit: Fit, limit: Floats, penalty: sparse.csr_array) -> float:
         squares, unknowns = self.misfits(fit) ** 2, np.r_[fit.log_velocity, fit.shift_s]
         # Least squares up to the limit, and level far beyond it.
         losses = np.minimum(squares, limit**2) + limit**2 * (1 - 1 / _excess(squares, limit))
-        return float(losses.sum() + unknowns @ (self._penalty @ unknowns))
+        return float(losses.sum() + unknowns @ (penalty @ unknowns))
 
-    def _step(self, fit: Fit, limit: Floats, damping: float) -> tuple[Floats, float]:
+    def _step(
+        self, fit: Fit, limit: Floats, penalty: sparse.csr_array, damping: float
+    ) -> tuple[Floats, float]:
         """The change in the unknowns, and the fall in cost if the rays were to stay put."""
         misfits, velocity = self.misfits(fit), np.exp(fit.log_velocity)
         root_weights = 1 / _excess(misfits**2, limit)
         slowness_by_log = _scaled(self.to_mesh, -((self.to_mesh @ velocity) ** -2), velocity)
         kernel = sparse.hstack([fit.paths_m @ slowness_by_log, self.shifted], format="csr")
         kernel = _scaled(kernel, root_weights / self.sigma_s, np.ones(kernel.shape[1]))
-        across, penalty = kernel.T, self._penalty
+        across = kernel.T
         pull = across @ (root_weights * misfits) - penalty @ np.r_[fit.log_velocity, fit.shift_s]
         own = np.bincount(kernel.indices, kernel.data**2, len(pull))
         brake = np.zeros(len(pull))

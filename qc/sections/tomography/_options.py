@@ -10,8 +10,8 @@ from dataclasses import dataclass
 class TomographyOptions:
     smoothing: float = 1.0  # 2 gives a smoother section and a looser fit
     vertical_weight: float = 0.1  # of smoothing down, against along; 1 favours no direction
-    cell_m: float | None = None  # along the line; None is the geophone spacing
-    depth_m: float | None = None  # None is a third of the longest offset
+    cell_m: float | None = None  # along the line; None follows the geophone spacing
+    depth_m: float | None = None  # None is 0.4 of the longest offset
     iterations: int = 20  # at most
 
     def __post_init__(self) -> None:

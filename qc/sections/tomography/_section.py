@@ -19,7 +19,7 @@ from qc.sections.xtv._options import XtvOptions
 
 _DEFAULTS, _XTV_DEFAULTS = TomographyOptions(), XtvOptions()
 _SMOOTHING = 8.0
-_USUAL_WEIGHT = 0.15
+_USUAL_WEIGHT = 0.25
 _FEWEST_PICKS = 10
 _MOST_CELLS = 600
 _TRIGGER_SIGMA_S = 0.003
@@ -80,12 +80,13 @@ def _set_up(arrivals: Arrivals, options: TomographyOptions) -> Inversion:
 
     ends_m = np.sort(np.r_[arrivals.source_m, receiver_m])[[0, -1]]
     length_m = float(np.ptp(ends_m))
-    usual_m = min(arrivals.spacing_m, length_m / 48)
+    # Picks that are uncertain by a tenth of their time cannot tell a finer mesh from this one.
+    is_coarse = np.median(arrivals.sigma_s) > 0.1 * np.median(arrivals.time_s)
+    usual_m = min(arrivals.spacing_m, length_m / 48) * (2 if is_coarse else 1)
     cell_m = float(np.clip(options.cell_m or usual_m, length_m / _MOST_CELLS, length_m / 4))
-    deepest_m = options.depth_m or apart_m.max() / 3 + np.ptp(profile.points[:, 2]) / 4
+    deepest_m = options.depth_m or 0.4 * apart_m.max() + np.ptp(profile.points[:, 2]) / 4
     depth_m = graded(cell_m / 4, 0.15, float(np.clip(deepest_m, cell_m, length_m)))
-    # The solver's steps are half a cell, unless the picks are too coarse to tell.
-    split = 2 if np.median(arrivals.sigma_s) < 0.1 * np.median(arrivals.time_s) else 1
+    split = 1 if is_coarse else 2
     rows = np.arange(len(depth_m))
     levels_m = np.interp(np.arange(split * rows[-1] + 1) / split, rows, depth_m)
     buried_m = np.interp(arrivals.source_m, profile.x_m, profile.points[:, 2])
@@ -93,7 +94,7 @@ def _set_up(arrivals: Arrivals, options: TomographyOptions) -> Inversion:
     buried_m[(buried_m < cell_m / 10) | aside] = 0
     along = _SMOOTHING * options.smoothing**2
     return Inversion(
-        Mesh.under(profile, cell_m / split, levels_m, source_m, receiver_m, buried_m),
+        Mesh.under(profile, cell_m / 2, levels_m, source_m, receiver_m, buried_m),
         np.linspace(*ends_m, round(length_m / cell_m) + 1),
         depth_m,
         arrivals.time_s,
@@ -136,12 +137,13 @@ def _mistimed(arrivals: Arrivals, shots: Ints, shift_s: Floats) -> Flags:
 def _grids(inversion: Inversion, fit: Fit, tame: Flags) -> tuple[Grid, Grid]:
     x_m, depth_m = inversion.x_m, inversion.depth_m
     metres = (inversion.to_mesh.T @ (fit.paths_m.T @ tame.astype(float))).reshape(len(x_m), -1).T
-    crossed = maximum_filter1d(metres, 3, axis=1) > 0.1 * widths(depth_m)[:, None]
+    hit = metres > 0.1 * widths(depth_m)[:, None]
+    crossed = maximum_filter1d(hit, 3, axis=1)
     velocity_m_s = np.where(crossed, np.exp(fit.log_velocity).reshape(len(x_m), -1).T, np.nan)
-    density = np.where(metres > 0, metres / np.outer(widths(depth_m), widths(x_m)), np.nan)
+    density = metres / np.outer(widths(depth_m), widths(x_m))
     return (
         Grid(x_m, depth_m, velocity_m_s, "Velocity (m/s)"),
-        Grid(x_m, depth_m, np.where(crossed, density, np.nan), "Ray coverage (m/m²)", "log"),
+        Grid(x_m, depth_m, np.where(hit, density, np.nan), "Ray coverage (m/m²)", "log"),
     )
 
 

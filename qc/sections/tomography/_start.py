@@ -16,14 +16,16 @@ from qc.sections.xtv._options import XtvOptions
 _MOST_COLUMNS = 40
 
 
-def from_xtv(arrivals: Arrivals, options: XtvOptions, x_m: Floats, depth_m: Floats) -> Floats | None:
+def from_xtv(
+    arrivals: Arrivals, options: XtvOptions, x_m: Floats, depth_m: Floats
+) -> Floats | None:
     """Log velocity, [x, depth], if the picks give any column.
 
     It is smoothed, lest its artefacts trap the first rays, so a few columns are enough.
     """
     span_m = arrivals.receiver_m
-    step_m = max(float(np.median(arrivals.offset_m)) / 2, arrivals.spacing_m)
-    count = np.clip(round(np.ptp(span_m) / step_m), 5, _MOST_COLUMNS)
+    step_m = max(float(np.median(arrivals.offset_m)), arrivals.spacing_m)
+    count = np.clip(round(np.ptp(span_m) / step_m), 3, _MOST_COLUMNS)
     middles_m = np.linspace(span_m.min(), span_m.max(), 2 * count + 1)[1::2]
     curves = midpoint_curves(arrivals, arrivals.profile, middles_m)
     columns = strip_each(curves, options.starting_rules())
@@ -31,7 +33,7 @@ def from_xtv(arrivals: Arrivals, options: XtvOptions, x_m: Floats, depth_m: Floa
         return None
     grid = merge(middles_m, columns, options.start_interpolated)
     rising = np.maximum.accumulate(np.log(velocity_at(grid, x_m, depth_m)), axis=1)
-    return np.asarray(gaussian_filter(rising, (step_m / (x_m[1] - x_m[0]), 1), mode="nearest"))
+    return np.asarray(gaussian_filter(rising, (step_m / 2 / (x_m[1] - x_m[0]), 1), mode="nearest"))
 
 
 def from_gradient(offset_m: Floats, time_s: Floats, x_m: Floats, depth_m: Floats) -> Floats:
@@ -45,5 +47,7 @@ def from_gradient(offset_m: Floats, time_s: Floats, x_m: Floats, depth_m: Floats
     top_m_s = 2 * length_m * np.arcsinh(offset_m[usable] / (2 * length_m)) / time_s[usable]
     usual_m_s = np.median(top_m_s, axis=1, keepdims=True)
     best = np.argmin(np.abs(np.log(top_m_s / usual_m_s)).mean(axis=1))
-    velocity_m_s = np.clip(usual_m_s[best] * (1 + depth_m / length_m[best]), SLOWEST_M_S, FASTEST_M_S)
+    velocity_m_s = np.clip(
+        usual_m_s[best] * (1 + depth_m / length_m[best]), SLOWEST_M_S, FASTEST_M_S
+    )
     return np.tile(np.log(velocity_m_s), (len(x_m), 1))
