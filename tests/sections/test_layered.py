@@ -14,7 +14,7 @@ from qc.sections.layered._grm import grm, plus_minus
 from qc.sections.layered._intercept import intercept
 from qc.sections.layered._time_term import time_term
 from tests.sections.layered_grounds import METHODS, Layered, errors, floor
-from tests.sections.surveys import arrivals
+from tests.sections.surveys import arrivals, real
 from tests.seismic import Ground, at, line
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -263,3 +263,14 @@ def test_any_survey_gives_a_section_or_a_reason(shots, geophones, count, noise_s
         assert not (
             np.diff([one.depth_m for one in section.interfaces], axis=0, prepend=0) < -1e-9
         ).any()
+
+
+def test_the_methods_agree_on_a_real_line(field_data):
+    picks = real(field_data / "seismic/geode-line")
+    layers = assign_layers(picks)
+    *others, reference = (method(picks, layers) for method in METHODS)
+    for section in others:
+        assert section.velocities_m_s == pytest.approx(reference.velocities_m_s, rel=0.05)
+        ratio = section.interfaces[0].depth_m / reference.interfaces[0].depth_m
+        assert np.nanmedian(np.abs(ratio - 1)) < 0.05
+        assert picks.rms_s(section.modelled_s) < 0.002
