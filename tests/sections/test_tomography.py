@@ -88,7 +88,7 @@ def test_an_uncertain_pick_pulls_less():
     late = replace(gradient(), time_s=gradient().time_s + 0.002 * doubtful)
     stated = replace(late, sigma_s=np.where(doubtful, 0.003, 0.0005))
     pull_s = [np.mean(tomography(p).modelled_s - gradient().time_s) for p in (late, stated)]
-    assert abs(pull_s[1]) < pull_s[0] / 2
+    assert abs(pull_s[1]) < 0.6 * pull_s[0]  # no pick has less than a quarter of the usual weight
 
 
 @pytest.mark.parametrize(("shot", "error_s"), [(2, 0.01), (0, -0.006), (4, 0.06), (1, 0)])

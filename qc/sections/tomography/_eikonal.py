@@ -156,7 +156,7 @@ def _trace(
     for ray in range(len(source)):
         if count + laid.size > len(metres):
             return False
-        s, i, j = source[ray], column[ray], np.int64(0)
+        s, i, j = source[ray], column[ray], 0
         left, right = i, i
         while times[i, j, s] > 0:
             if came_by[i, j, s] < 0:

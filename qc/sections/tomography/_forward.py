@@ -30,7 +30,7 @@ def first_arrivals_s(
     step_m = np.clip(_usual_step(grid.x) / 4, length_m / _MOST_COLUMNS, length_m / 180) / fineness
     longest_m = float(np.abs(source_m - receiver_m).max())
     deepest_m = min(grid.y[-1] + np.ptp(profile.points[:, 2]), longest_m / 2 + np.max(buried_m))
-    depth_m = graded(step_m / 3, 0.03 / fineness, max(deepest_m, step_m))
+    depth_m = graded(step_m / 3, 0.03 / fineness, float(max(deepest_m, step_m)))
     # Levels on the grid's own rows keep a sharp interface sharp.
     if len(rows_m := grid.y[(grid.y > 0) & (grid.y < depth_m[-1])]):
         place = np.interp(rows_m, depth_m, np.arange(len(depth_m)))

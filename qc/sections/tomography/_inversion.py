@@ -42,7 +42,7 @@ class Inversion:
     along: float
     down: float
     shifted: sparse.csr_array  # picks by shots whose trigger is solved for too
-    shift_sigma_s: float
+    shift_sigma_s: Floats
 
     @cached_property
     def to_mesh(self) -> sparse.csr_array:
@@ -54,7 +54,7 @@ class Inversion:
     def _penalty(self) -> sparse.csr_array:
         (slope_x, width), (slope_z, height) = _stiffness(self.x_m), _stiffness(self.depth_m)
         rough = self.along * sparse.kron(slope_x, height) + self.down * sparse.kron(width, slope_z)
-        shifts = sparse.eye_array(self.shifted.shape[1]) / self.shift_sigma_s**2
+        shifts = sparse.diags_array(self.shift_sigma_s**-2.0)
         return sparse.csr_array(sparse.block_diag([rough, shifts]))
 
     def traced(self, log_velocity: Floats, shift_s: Floats) -> Fit:

@@ -40,20 +40,20 @@ def tomography(
         notes.append("The picks give no XTV section, so it started from a plain gradient.")
     fit = inversion.traced(first.ravel(), np.zeros(0))
 
-    if len(unchecked := np.flatnonzero(~arrivals.timed)):
-        inversion = replace(inversion, shifted=_picks_of(arrivals, unchecked))
+    if len(shifted := np.flatnonzero(~arrivals.timed)):
+        # Each unchecked trigger is free at first. Only those that are plainly wrong stay so.
         late_s = arrivals.time_s - fit.modelled_s
-        shift_s = np.array([np.median(late_s[arrivals.shot == shot]) for shot in unchecked])
+        shift_s = np.array([np.median(late_s[arrivals.shot == shot]) for shot in shifted])
+        inversion = _freeing(inversion, arrivals, shifted, shift_s)
         fit = inversion.improved(replace(fit, shift_s=shift_s), min(options.iterations, 6))
-        wrong = _mistimed(arrivals, unchecked, fit.shift_s)
-        inversion = replace(inversion, shifted=_picks_of(arrivals, unchecked[wrong]))
-        inversion = replace(inversion, shift_sigma_s=1.0)
-        fit, unchecked = replace(fit, shift_s=fit.shift_s[wrong]), unchecked[wrong]
+        wrong = _mistimed(arrivals, shifted, fit.shift_s)
+        fit, shifted = replace(fit, shift_s=fit.shift_s[wrong]), shifted[wrong]
+        inversion = _freeing(inversion, arrivals, shifted, fit.shift_s)
     fit = inversion.improved(fit, options.iterations)
 
     tame = np.abs(inversion.misfits(fit)) <= inversion.limits(fit)
     grids = _grids(inversion, fit, tame)
-    notes += _shift_notes(arrivals, unchecked, fit.shift_s) + _fit_notes(arrivals, tame, grids[1])
+    notes += _shift_notes(arrivals, shifted, fit.shift_s) + _fit_notes(arrivals, tame, grids[1])
     return Section(arrivals.profile, grids, modelled_s=fit.modelled_s, notes=tuple(notes))
 
 
@@ -95,15 +95,15 @@ def _set_up(arrivals: Arrivals, options: TomographyOptions) -> Inversion:
     along = _SMOOTHING * options.smoothing**2
     return Inversion(
         Mesh.under(profile, cell_m / 2, levels_m, source_m, receiver_m, buried_m),
-        np.linspace(*ends_m, round(length_m / cell_m) + 1),
+        np.linspace(ends_m[0], ends_m[1], round(length_m / cell_m) + 1),
         depth_m,
         arrivals.time_s,
         _tempered(arrivals.sigma_s),
         _neighbours(arrivals),
         along,
         along * options.vertical_weight,
-        _picks_of(arrivals, np.zeros(0, int)),
-        _TRIGGER_SIGMA_S,
+        sparse.csr_array((len(receiver_m), 0)),
+        np.zeros(0),
     )
 
 
@@ -122,8 +122,9 @@ def _neighbours(arrivals: Arrivals) -> Ints:
     return order[np.minimum(start[:, None] + np.arange(5), last[:, None])]
 
 
-def _picks_of(arrivals: Arrivals, shots: Ints) -> sparse.csr_array:
-    return sparse.eye_array(len(arrivals.shots), format="csr")[arrivals.shot][:, shots]
+def _freeing(inversion: Inversion, arrivals: Arrivals, shots: Ints, shift_s: Floats) -> Inversion:
+    picks = sparse.eye_array(len(arrivals.shots), format="csr")[arrivals.shot][:, shots]
+    return replace(inversion, shifted=picks, shift_sigma_s=np.hypot(_TRIGGER_SIGMA_S, shift_s))
 
 
 def _mistimed(arrivals: Arrivals, shots: Ints, shift_s: Floats) -> Flags:
