@@ -1,0 +1,1 @@
+"""Records with real wave physics: 2-D acoustic finite differences."""

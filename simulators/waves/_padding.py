@@ -1,0 +1,54 @@
+"""The medium as the kernel wants it, continued outwards into absorbing layers."""
+
+import numpy as np
+
+from qc._arrays import Floats
+from simulators.waves._kernel import Absorber, Field, Singles
+from simulators.waves._medium import PADDING, Medium
+
+MARGIN = PADDING + 1  # the layer, and the fixed node behind it
+_CLEAR = 2  # undamped nodes, which a source or receiver at the very edge reaches into
+_POWER = 3
+# A wave at angle a to the normal comes back weaker by exp(-nepers cos a), so grazing needs many.
+_NEPERS = 60.0
+_SHIFT = 0.1  # of the source's frequency: slower changes pass, or a static field would drift
+
+
+def padded_field(medium: Medium, frequency_hz: float, step_s: float) -> Field:
+    stiffness = _padded(medium.velocity_m_s)
+    stiffness *= step_s / medium.dz_m
+    stiffness **= 2
+    loss = np.zeros((0, 0), np.float32)
+    if medium.quality is not None:
+        damping = np.float32(np.pi * frequency_hz * step_s) / _padded(medium.quality)
+        stiffness /= 1 + damping
+        loss = (2 * damping / (1 + damping)).astype(np.float32, copy=False)
+    pressure = np.zeros((2, *stiffness.shape), np.float32)
+    return Field(pressure, stiffness, loss, np.float32((medium.dz_m / medium.dx_m) ** 2))
+
+
+def absorber_around(medium: Medium, frequency_hz: float, step_s: float) -> Absorber:
+    velocity_m_s = medium.velocity_m_s
+    rows, columns = velocity_m_s.shape
+
+    def filters(edge_m_s: Floats, spacing_m: float, outwards: int) -> Floats:
+        nodes = np.arange(1, MARGIN)[::outwards] + outwards * np.array([[-0.5], [0.5], [0.0]])
+        thickness = PADDING - _CLEAR
+        peak_per_s = (_POWER + 1) * _NEPERS * float(edge_m_s.max()) / (2 * thickness * spacing_m)
+        damping_per_s = peak_per_s * (np.maximum(nodes - _CLEAR, 0) / thickness) ** _POWER
+        rate_per_s = damping_per_s + 2 * np.pi * _SHIFT * frequency_hz
+        decay = np.exp(-rate_per_s * step_s)
+        return np.vstack([decay, (decay - 1) * damping_per_s / rate_per_s])
+
+    left = filters(velocity_m_s[:, 0], medium.dx_m, -1)
+    right = filters(velocity_m_s[:, -1], medium.dx_m, 1)
+    return Absorber(
+        np.array([left, right], np.float32),
+        np.zeros((rows + MARGIN, 2, 3, PADDING), np.float32),
+        np.ascontiguousarray(filters(velocity_m_s[-1], medium.dz_m, 1).T, np.float32),
+        np.zeros((PADDING, 3, columns + 2 * PADDING), np.float32),
+    )
+
+
+def _padded(values: Floats) -> Singles:
+    return np.pad(values.astype(np.float32, order="C"), ((0, MARGIN), (MARGIN, MARGIN)), "edge")
