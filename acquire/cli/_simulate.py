@@ -9,15 +9,18 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from acquire._errors import UsageError
 from acquire.cli._running import on_ending_signals, say
+from acquire.modelling._folder import records_in
 from drivers.instruments._interfaces import InstrumentError
 from drivers.instruments.ohmpi._broker import Broker
 from simulators.instruments._cable import Device, WireFault
 from simulators.instruments._dataq import DataqSimulator
+from simulators.instruments._geophones import INPUTS
 from simulators.instruments._gnss import GnssSimulator
 from simulators.instruments._lippmann import LippmannSimulator
 from simulators.instruments._ohmpi import OhmPiSimulator
@@ -27,6 +30,7 @@ from simulators.resistivity._faults import Faults
 from simulators.resistivity._site import Site
 from simulators.seismic._line import Line
 from simulators.seismic._mishaps import Mishaps
+from simulators.seismic._playback import Playback
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,7 @@ class Choices:
     seed: int
     socket: bool
     broker_port: int
+    records: Path | None = None
 
     def wire(self, device: Device) -> Wire:
         return Wire(device, self.seed, pty=False) if self.socket else Wire(device, self.seed)
@@ -52,6 +57,8 @@ class _Bench:
 
 
 def simulate(name: str, faults: list[str], choices: Choices) -> None:
+    if choices.records and name != "dataq":
+        raise UsageError("--records is for the seismograph, dataq.")
     stopping = threading.Event()
     build = {"dataq": _seismograph, "gnss": _receiver}.get(name, partial(_meter, name))
     try:
@@ -128,7 +135,12 @@ def _meter(name: str, faults: list[str], choices: Choices) -> Iterator[_Bench]:
 
 @contextmanager
 def _seismograph(faults: list[str], choices: Choices) -> Iterator[_Bench]:
-    unit, line = DataqSimulator(seed=choices.seed), Line(choices.line(8), seed=choices.seed)
+    unit, line = DataqSimulator(seed=choices.seed), _line(choices)
+    first_m, second_m = line.receivers[:2, 0]
+    settings = ["[geophones]", f"spacing_m = {second_m - first_m:g}"]
+    if isinstance(line, Playback):
+        shots = ", ".join(f"{x_m:g}" for x_m in line.sources_m)
+        settings += [f"first_m = {first_m:.10g}", f"# There are records of shots at {shots} m."]
     Mishaps.parse(faults).check(len(line.receivers))
 
     def hit(words: list[str]) -> None:
@@ -138,8 +150,20 @@ def _seismograph(faults: list[str], choices: Choices) -> Iterator[_Bench]:
         unit.hit(gather)
 
     with choices.wire(unit) as wire:
-        settings = ["[geophones]", f"spacing_m = {choices.spacing_m:g}", "[seismograph]"]
-        yield _Bench([*settings, f'port = "{wire.port}"'], wire.strike, {"hit M [WORD...]": hit})
+        settings += ["[seismograph]", f'port = "{wire.port}"']
+        yield _Bench(settings, wire.strike, {"hit M [WORD...]": hit})
+
+
+def _line(choices: Choices) -> Line | Playback:
+    if choices.records is None:
+        return Line(choices.line(INPUTS), seed=choices.seed)
+    try:
+        line = Playback(records_in(choices.records), INPUTS, choices.seed)
+        if (steps_m := np.diff(line.receivers[:, 0])).min() <= 0 or np.ptp(steps_m) > 0.01:
+            raise ValueError("the geophones must be evenly spaced, with x rising")
+    except ValueError as error:
+        raise UsageError(f"Cannot play {choices.records}: {error}.") from error
+    return line
 
 
 @contextmanager

@@ -1,16 +1,18 @@
-"""Six short simulated days, each with one thing to learn."""
+"""Six short simulated days, each with one thing to learn, and one made of any modelled records."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from acquire._errors import UsageError
 from acquire._journal import Event, about_file
 from acquire._survey_file import Settings
+from acquire.modelling._folder import records_in
 from acquire.replay._causes import SOUND
 from acquire.replay._recording import Recording, Truth
 from drivers.formats._seg2_writing import as_seg2
@@ -20,6 +22,8 @@ from qc.resistivity._plans import array_readings, planned
 from simulators.resistivity._faults import Faults
 from simulators.resistivity._site import Site
 from simulators.seismic._ground import LayeredGround
+from simulators.seismic._line import on_the_surface
+from simulators.seismic._playback import Playback
 from simulators.seismic._recorder import Mishaps, Recorder
 
 _File = tuple[str, bytes, Truth]
@@ -143,9 +147,35 @@ LESSONS = {
 
 
 def lesson(name: str) -> Recording:
-    if name not in LESSONS:
-        raise UsageError(f"There is no lesson {name!r}. Choose from {', '.join(LESSONS)}.")
-    return _recorded(f"Lesson: {LESSONS[name].title}", list(LESSONS[name].files()))
+    """By its name, or from a folder of records."""
+    if name in LESSONS:
+        return _recorded(f"Lesson: {LESSONS[name].title}", list(LESSONS[name].files()))
+    if not name or not (folder := Path(name).expanduser()).is_dir():
+        raise UsageError(
+            f"There is no lesson {name!r}. Choose from {', '.join(LESSONS)}, "
+            "or give a folder from `spreadwatch model`."
+        )
+    try:
+        files = list(_played(Playback(records_in(folder), seed=1)))
+    except ValueError as error:
+        raise UsageError(f"{folder} cannot be made a lesson: {error}.") from error
+    return _recorded("Lesson: A modelled line", files)
+
+
+def _played(line: Playback) -> Iterator[_File]:
+    """The ends first, so that reciprocity can judge the rest. Two go wrong, and are shot again."""
+    if len(line.sources_m) < 4 or len(line.receivers) < 8:
+        raise ValueError("it needs at least 4 shot points and 8 geophones")
+    first_m, *inner_m, last_m = line.sources_m
+    channel = 2 * len(line.receivers) // 3
+    dead = Truth("channel", f"The clip of geophone {channel} had come off.")
+    blows = [_Blow(first_m), _Blow(last_m), _Blow(inner_m[0], Mishaps(dead=(channel,)), dead)]
+    blows += [_Blow(inner_m[0], truth=_MENDED), *map(_Blow, inner_m[1:-1])]
+    blows += [_Blow(inner_m[-1], Mishaps(trigger_early_s=0.009), _EARLY)]
+    for number, blow in enumerate([*blows, _Blow(inner_m[-1], truth=_MENDED)], 1):
+        gather = line.blow(blow.logged_m, blow.mishaps)
+        logged = on_the_surface(line.receivers, blow.logged_m)
+        yield f"{number}.dat", as_seg2(gather, logged, line.receivers, number), blow.truth
 
 
 def _recorded(title: str, files: Sequence[_File]) -> Recording:

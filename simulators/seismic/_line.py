@@ -16,6 +16,12 @@ __all__ = ["Line", "Mishaps"]
 _GROUND, _RECORDER = IrregularGround(), Recorder()
 
 
+def on_the_surface(receivers: Floats, x_m: float) -> Floats:
+    """It is level beyond the ends of the spread."""
+    along_m, *others = receivers[np.argsort(receivers[:, 0])].T
+    return np.array([x_m, *(np.interp(x_m, along_m, other) for other in others)])
+
+
 class Line:
     """`receivers` has x, y, z for each channel. The line runs along x."""
 
@@ -31,9 +37,7 @@ class Line:
         self._random = np.random.default_rng(seed)
 
     def point(self, x_m: float) -> Floats:
-        """On the surface, which is level beyond the ends of the spread."""
-        along_m, *others = self.receivers[np.argsort(self.receivers[:, 0])].T
-        return np.array([x_m, *(np.interp(x_m, along_m, other) for other in others)])
+        return on_the_surface(self.receivers, x_m)
 
     def blow(self, source_x_m: float, mishaps: Mishaps | None = None) -> Gather:
         source = self.point(source_x_m + (mishaps.astray_m if mishaps else 0.0))

@@ -15,6 +15,8 @@ __all__ = ["Mishaps", "Recorder"]
 
 _SOUND_M_S = 340.0
 _MAINS_HZ = 50.0
+_FILLED = 0.8  # of full scale, by a channel whose gain is well set
+_FEWEST = 16  # samples
 _DIN = 0.03  # on a noisy channel: as large as the first arrival some 20 m from the hammer
 
 
@@ -51,14 +53,27 @@ class Recorder:
         samples += 2 * spreading**0.7 * _wavelet(now_s, roll_s, 0.4 * self.frequency_hz)
         samples += self.air_wave * spreading * _wavelet(now_s, offset_m / _SOUND_M_S, 350.0)
         samples *= mishaps.strength * random.lognormal(0, 0.15, (len(samples), 1))
-        samples += self._noise(self.noise, samples.shape, random)
+        return self._through_the_wires(gather, mishaps, random)
+
+    def record_again(self, clean: Gather, random: np.random.Generator, mishaps: Mishaps) -> Gather:
+        """Ground motion from elsewhere, on its own time axis. Each channel's gain is set for it."""
+        mishaps.check(len(clean.samples))
+        times_s = clean.times_s[: max(_FEWEST, np.searchsorted(clean.times_s, mishaps.ends_s))]
+        then_s = times_s - mishaps.trigger_early_s
+        samples = np.array([np.interp(then_s, clean.times_s, row, 0, 0) for row in clean.samples])
+        peaks = np.abs(clean.samples).max(axis=1, keepdims=True)
+        samples *= mishaps.strength * _FILLED * self.full_scale / np.where(peaks > 0, peaks, 1)
+        gather = Gather(samples, clean.interval_s, clean.start_s)
+        return self._through_the_wires(gather, mishaps, random)
+
+    def _through_the_wires(
+        self, gather: Gather, mishaps: Mishaps, random: np.random.Generator
+    ) -> Gather:
+        samples = gather.samples
+        samples += ground_noise(self.noise, samples.shape, gather.interval_s, random)
         self._spoil(gather, mishaps, random)
         np.clip(mishaps.gain * samples, -self.full_scale, self.full_scale, out=samples)
         return gather
-
-    def _noise(self, rms: float, shape: tuple[int, ...], random: np.random.Generator) -> Floats:
-        noise = gaussian_filter1d(random.normal(size=shape), 0.0006 / self.interval_s)
-        return noise * (rms / noise.std())
 
     def _spoil(self, gather: Gather, mishaps: Mishaps, random: np.random.Generator) -> None:
         """The cables first, since the other faults are named by the channel that shows them."""
@@ -68,12 +83,20 @@ class Recorder:
         if mishaps.cables_swapped:
             samples[:] = np.roll(samples, len(samples) // 2, axis=0)
         for channel in mishaps.noisy:
-            samples[channel - 1] += self._noise(_DIN, samples.shape[1:], random)
+            samples[channel - 1] += ground_noise(_DIN, samples.shape[1:], gather.interval_s, random)
         for channel in mishaps.hum:
             phase = 2 * np.pi * (_MAINS_HZ * gather.times_s + random.random())
             samples[channel - 1] += _DIN * (2 * np.sin(phase) + 0.3 * np.sin(3 * phase))
         samples[[channel - 1 for channel in mishaps.reversed]] *= -1
         samples[[channel - 1 for channel in mishaps.dead]] = 0
+
+
+def ground_noise(
+    rms: float, shape: tuple[int, ...], interval_s: float, random: np.random.Generator
+) -> Floats:
+    """Mostly below 250 Hz, along the last axis."""
+    noise = gaussian_filter1d(random.normal(size=shape), 0.0006 / interval_s)
+    return np.asarray(noise * (rms / noise.std()))
 
 
 def _wavelet(now_s: Floats, arrival_s: Floats, frequency_hz: float) -> Floats:
