@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.seismic import Spread, assess, at, found, line, repeats
+from tests.seismic import Ground, Spread, assess, at, found, line, repeats
 
 XS = [0, 8, 16, 30, 38, 46]
 
@@ -101,3 +101,10 @@ def test_a_shot_logged_one_point_ahead_stays_open_when_that_point_is_shot():
         "4.dat",
         "Correct its position, or shoot again at 24 m.",
     )
+
+
+@pytest.mark.parametrize("depth_m", [12.0, 13.5, 15.0, 18.0])
+def test_a_far_crossover_does_not_move_an_end_shot(depth_m):
+    spread = Spread(line(24, 5.0), Ground(540, 2500, depth_m))
+    shots = [spread.picked(k, at(x), sigma_s=0.0002) for k, x in enumerate([-2.5, 60, 115])]
+    assert found(assess(shots), "wrong-position") == []

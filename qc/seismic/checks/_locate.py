@@ -14,7 +14,8 @@ from qc.seismic._layout import Frame
 from qc.seismic._shot import Shot
 
 _NEAR_TRACES = 14
-_KNOTS = np.array([np.inf, 1, 2, 3, 4.5])  # in geophone spacings
+# In geophone spacings. Only a shot near an end has traces as far out as the last few.
+_KNOTS = np.array([np.inf, 1, 2, 3, 4.5, 6, 7, 8, 9, 10, 11, 12])
 _GROUND_S = 0.0005  # what uneven ground adds to a pick's own doubt
 _CABLE_LENGTHS = (12, 24)
 
@@ -53,7 +54,7 @@ def locate(shot: Shot) -> Located:
     by_distance = np.argsort(distances(receivers, apex))
     used, ground_s, knots = by_distance[:_NEAR_TRACES], np.full(_NEAR_TRACES, _GROUND_S), _KNOTS
     if not frame.is_line:  # the nearest geophones may all be on one cable
-        used, knots = np.r_[used, by_distance[_NEAR_TRACES::3]], np.r_[_KNOTS, 9, 18]
+        used, knots = np.r_[used, by_distance[_NEAR_TRACES::3]], np.r_[_KNOTS[:5], 9, 18]
         ground_s = np.r_[ground_s, np.full(len(used), 4 * _GROUND_S)]
     points, time_s = receivers[used], time_s[used]
     sigma_s = np.hypot(shot.doubt_s[shot.picked][used], ground_s[: len(used)])
