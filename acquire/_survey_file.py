@@ -10,11 +10,14 @@ from pydantic import Field, PositiveInt, ValidationError
 from acquire._errors import UsageError
 from acquire._rig_settings import Beside, Mistake, Rig, Strict
 from acquire._typed_toml import read_toml
+from acquire.planning._settings import Planned
+from acquire.sections._settings import SectionSettings
 from drivers._errors import UnreadableError
 from drivers._folder import read_file
 from drivers.formats._geometry import read_geometry_file
 from drivers.formats._limits import SURVEY_FILE_BYTES
 from drivers.formats._text import decode
+from qc.reflection._sweep import Pilot
 from qc.resistivity._limits import Limits as ElectrodeLimits
 from qc.resistivity._pairs import MOST_ELECTRODES
 from qc.seismic._limits import Limits
@@ -26,6 +29,11 @@ class SeismicSettings(Strict):
     significance: float = Field(Limits.significance, ge=1)
     least_picked: float = Field(Limits.least_picked, ge=0, le=1)
     unused_channels: tuple[PositiveInt, ...] = ()
+    pilot_channel: int = Field(0, ge=0)
+    listen_ms: float = Field(1e3 * Pilot.listen_s, ge=20, le=10_000)
+
+    def pilot(self) -> Pilot | None:
+        return Pilot(self.pilot_channel, 1e-3 * self.listen_ms) if self.pilot_channel else None
 
     def limits(self) -> Limits:
         return Limits(
@@ -33,7 +41,7 @@ class SeismicSettings(Strict):
             self.position_limit_m,
             self.significance,
             self.least_picked,
-            self.unused_channels,
+            self.unused_channels + (self.pilot_channel,) * bool(self.pilot_channel),
         )
 
 
@@ -63,6 +71,8 @@ class Settings(Strict):
     resistivity: ResistivitySettings = Field(
         default_factory=lambda: ResistivitySettings.model_validate({})
     )
+    section: SectionSettings = Field(default_factory=lambda: SectionSettings.model_validate({}))
+    plan: Planned = Field(default_factory=lambda: Planned.model_validate({}))
 
     def without(self, channels: tuple[int, ...], electrodes: tuple[int, ...]) -> Settings:
         seismic = {"unused_channels": self.seismic.unused_channels + channels}
@@ -94,10 +104,10 @@ def read_survey_file(path: Path) -> SurveyFile:
     except UnreadableError as error:
         raise UsageError(f"The survey file {path} {error}.") from error
     except ValidationError as error:
-        raise UsageError(f"The survey file {path} has a mistake at {_mistake(error)}.") from error
+        raise UsageError(f"The survey file {path} has a mistake at {mistake_in(error)}.") from error
 
 
-def _mistake(error: ValidationError) -> str:
+def mistake_in(error: ValidationError) -> str:
     """The key, and the cause. A misspelt key comes first, since it also leaves one missing."""
     first = min(error.errors(), key=lambda one: one["type"] != "extra_forbidden")
     keys, kind, context = list(first["loc"]), first["type"], first.get("ctx", {})
@@ -107,6 +117,7 @@ def _mistake(error: ValidationError) -> str:
         keys.append(context["error"].key)
     cause = {
         "extra_forbidden": "there is no such setting",
+        "unexpected_keyword_argument": "there is no such setting",
         "missing": "it is needed",
         "union_tag_not_found": "it is needed",
         "union_tag_invalid": f"it should be one of {context.get('expected_tags')}",

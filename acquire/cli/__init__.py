@@ -87,6 +87,45 @@ def _init(path: Annotated[Path, typer.Argument()] = Path("survey.toml")) -> None
     write_survey_file(path)
 
 
+@_app.command("plan")
+def _plan(
+    target: Annotated[float, typer.Option(help="The depth to see, in m.")],
+    velocities: Annotated[str | None, typer.Option(help="Top down, in m/s: 400,1500,3000.")] = None,
+    resistivities: Annotated[str | None, typer.Option(help="Top down, in ohm m.")] = None,
+    thicknesses: Annotated[
+        str | None, typer.Option(help="In m. With one too few, the last layer starts at the target.")
+    ] = None,
+    channels: int = 24,
+    geophone_spacing: Annotated[float | None, typer.Option(help="In m, if it is fixed.")] = None,
+    electrodes: int = 48,
+    electrode_spacing: Annotated[float | None, typer.Option(help="In m, if it is fixed.")] = None,
+    array: Annotated[str | None, typer.Option(help="Such as wenner, if it is fixed.")] = None,
+    current_ma: float = 5.0,
+    noise_uv: Annotated[float, typer.Option(help="The meter's noise.")] = 20.0,
+    reading_s: Annotated[float, typer.Option(help="The time that a reading takes.")] = 2.0,
+    output: Annotated[Path | None, typer.Option(help="The survey file to write.")] = None,
+    json: Annotated[bool, typer.Option("--json", help="Print everything, as JSON.")] = False,
+) -> None:
+    """Plan a survey that will see the target, from a guess at the ground."""
+    from acquire.cli._plan import plan
+
+    guess = {
+        "target_depth_m": target,
+        "velocities_m_s": velocities,
+        "resistivities_ohm_m": resistivities,
+        "thicknesses_m": thicknesses,
+        "channels": channels,
+        "geophone_spacing_m": geophone_spacing,
+        "electrodes": electrodes,
+        "electrode_spacing_m": electrode_spacing,
+        "array": array,
+        "current_ma": current_ma,
+        "noise_uv": noise_uv,
+        "reading_s": reading_s,
+    }
+    plan(guess, output, json)
+
+
 @_app.command("ports")
 def _ports() -> None:
     """List the serial ports, by the names to put in the survey file."""
@@ -106,11 +145,36 @@ def _simulate(
     broker_port: Annotated[
         int, typer.Option(min=1, max=65535, help="For ohmpi: of a broker on this machine.")
     ] = 1883,
+    records: Annotated[
+        Path | None, typer.Option(help="For dataq: play the records that `model` wrote here.")
+    ] = None,
 ) -> None:
     """Run a simulated instrument, for Spreadwatch or any other program to talk to."""
     from acquire.cli._simulate import Choices, simulate
 
-    simulate(instrument.value, fault or [], Choices(electrodes, spacing, seed, socket, broker_port))
+    choices = Choices(electrodes, spacing, seed, socket, broker_port, records)
+    simulate(instrument.value, fault or [], choices)
+
+
+@_app.command("model")
+def _model(
+    output: Annotated[Path, typer.Option(help="The folder to write the records in.")],
+    source: Annotated[Path | None, typer.Argument(help="A model file (TOML), or a session.")] = None,
+    example: Annotated[str | None, typer.Option(help="A model to start from: three-layer.")] = None,
+    method: Annotated[
+        str | None, typer.Option(help="Which section of a session; time-term if left out.")
+    ] = None,
+    frequency: Annotated[
+        float | None, typer.Option(min=1, max=1e4, help="The source's, in Hz.")
+    ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace an earlier model in the folder.")
+    ] = False,
+) -> None:
+    """Shoot a model of the ground by finite differences, and write records and snapshots."""
+    from acquire.cli._model import model
+
+    model(source, example, output, method and method.lower(), frequency, overwrite)
 
 
 @_app.command("serve")
@@ -121,11 +185,24 @@ def _serve(
     geometry: _Geometry = None,
     port: _Port = _DEFAULT_PORT,
     lan: _Lan = False,
+    mirror: Annotated[Path | None, typer.Option(help="Keep a second copy in this folder.")] = None,
 ) -> None:
     """Drive the instruments, check each record as it lands, and show the crew on a page."""
     from acquire.cli._live import serve
 
-    serve(survey, session, watch, geometry, port, lan)
+    serve(survey, session, watch, geometry, port, lan, mirror)
+
+
+@_app.command("doctor")
+def _doctor(
+    survey: Annotated[Path | None, typer.Argument(help="A survey file, for its ports.")] = None,
+    session: Annotated[Path | None, typer.Option(help="A session to examine.")] = None,
+    port: _Port = _DEFAULT_PORT,
+) -> None:
+    """Check this machine before a day, and say how to fix what is wrong. Exits with 1 if any is."""
+    from acquire.cli._doctor import doctor
+
+    raise typer.Exit(doctor(survey, session, port))
 
 
 @_app.command("check")
@@ -153,6 +230,41 @@ def _predict(
     from acquire.cli._stored import print_prediction
 
     print_prediction(session, file)
+
+
+@_app.command("invert")
+def _invert(
+    session: _Session,
+    method: Annotated[
+        str,
+        typer.Option(
+            help="intercept, plus-minus, grm, time-term, xtv, tomography, convolution or sounding."
+        ),
+    ] = "time-term",
+    survey: Annotated[Path | None, typer.Option(help="A survey file, for its settings.")] = None,
+    changes: Annotated[
+        list[str] | None, typer.Option("--set", help="Such as layers=3 or target_depth_m=12.")
+    ] = None,
+    output: Annotated[Path | None, typer.Option(help="A file to write: .csv or .vtk.")] = None,
+    json: Annotated[bool, typer.Option("--json", help="Print everything, as JSON.")] = False,
+) -> None:
+    """Make a depth section, and say whether it reaches the target."""
+    from acquire.cli._invert import invert
+
+    invert(session, method.lower(), survey, changes or [], output, json)
+
+
+@_app.command("look")
+def _look(
+    session: _Session,
+    output: Annotated[Path, typer.Option(help="The picture to write: .png.")],
+    velocity: Annotated[float | None, typer.Option(help="In m/s; else from semblance.")] = None,
+    midpoint: Annotated[float | None, typer.Option(help="The gather's place, in m.")] = None,
+) -> None:
+    """Draw the brute stack, its migration, a midpoint gather, semblance and a spectrum."""
+    from acquire.cli._look import look
+
+    look(session, output, velocity, midpoint)
 
 
 @_app.command("export")

@@ -10,14 +10,18 @@ from drivers.instruments._ports import plugged_in
 
 
 def write_survey_file(path: Path) -> None:
+    write_new(path, files("acquire").joinpath("survey.toml").read_bytes())
+    print(f"Wrote {path}. Edit it, then run: spreadwatch serve {path} --session DAY")
+
+
+def write_new(path: Path, data: bytes) -> None:
     try:
         with path.open("xb") as file:
-            file.write(files("acquire").joinpath("survey.toml").read_bytes())
+            file.write(data)
     except FileExistsError as error:
         raise UsageError(f"{path} is there already, and is left as it is.") from error
     except OSError as error:
         raise UsageError(f"{path} cannot be written ({error.strerror}).") from error
-    print(f"Wrote {path}. Edit it, then run: spreadwatch serve {path} --session DAY")
 
 
 def print_ports() -> None:

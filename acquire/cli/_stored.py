@@ -19,7 +19,7 @@ from drivers._folder import read_file
 from drivers.formats._text import decode
 
 
-def _state(session: Path) -> State:
+def stored_state(session: Path) -> State:
     with closing(Journal(session, write=False)) as journal:
         state = Day.of(journal, write=False).state()
     for finding in state.findings:
@@ -31,7 +31,7 @@ def _state(session: Path) -> State:
 def print_prediction(session: Path, file: Path) -> None:
     try:
         text = decode(read_file(file))
-        sys.stdout.write(predict(_state(session), text))
+        sys.stdout.write(predict(stored_state(session), text))
     except UnreadableError as error:
         raise UsageError(f"{file} {error}.") from error
 
@@ -42,17 +42,21 @@ def write_export(
     formats = [*_export_picks.FORMATS, *_export_readings.FORMATS, "stations"]
     if name not in formats:
         raise UsageError(f"There is no format {name!r}. Choose from {', '.join(formats)}.")
-    if session.resolve() in output.resolve().parents and output.exists():
-        raise UsageError(f"{output} is inside the session. Export to somewhere else.")
     if name == "stations":
         with closing(Journal(session, write=False)) as journal:
             text, notes = export_stations(journal.events())
     elif name in _export_picks.FORMATS:
-        text, notes = _export_picks.export_picks(_state(session), name, statics)
+        text, notes = _export_picks.export_picks(stored_state(session), name, statics)
     else:
-        text, notes = _export_readings.export_readings(_state(session), name, virtual)
+        text, notes = _export_readings.export_readings(stored_state(session), name, virtual)
+    write_text(output, text, session)
+    print(*notes, f"Wrote {output}.", sep="\n", file=sys.stderr)
+
+
+def write_text(output: Path, text: str, session: Path) -> None:
+    if session.resolve() in output.resolve().parents and output.exists():
+        raise UsageError(f"{output} is inside the session. Export to somewhere else.")
     try:
         output.write_text(text, encoding="utf-8")
     except OSError as error:
         raise UsageError(f"{output} cannot be written ({error.strerror}).") from error
-    print(*notes, f"Wrote {output}.", sep="\n", file=sys.stderr)

@@ -43,6 +43,8 @@ class Corrections:
     electrodes_off: tuple[int, ...] = ()
     turns: dict[str, int] = field(default_factory=dict)
     swaps: tuple[tuple[int, int], ...] = ()
+    section: Json = field(default_factory=dict)  # over the survey file's
+    plan: Json = field(default_factory=dict)  # likewise
     dismissed: dict[str, Json] = field(default_factory=dict)
     conflicts: dict[Hashable, Finding] = field(default_factory=dict)
 
@@ -95,6 +97,13 @@ class Corrections:
             case "layout":
                 line = body["count"], body["spacing_m"], body["first_m"]
                 self.layouts[body["of"]] = Layout(*line, tuple(body["shots_m"]), body["in_order"])
+            case "layers":
+                self.section |= {"layers": body["count"], "crossovers_m": (*body["crossovers_m"],)}
+            case "target":
+                self.section["target_depth_m"] = body["depth_m"]
+            case "plan":
+                self.plan = {"shots_m": tuple(body["shots_m"]), "readings": body["readings"]}
+                self.section["target_depth_m"] = body["target_depth_m"]
             case "dismiss":
                 self.dismissed |= dict.fromkeys(body["findings"], body)
 

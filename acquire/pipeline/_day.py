@@ -166,7 +166,8 @@ class Day:
     def _analysed(self, progress: Progress) -> State:
         inbox, corrections = self._inbox, Corrections.of(self._corrections)
         settings = self._settings.without(corrections.channels_off, corrections.electrodes_off)
-        results = self._shots.picked(inbox, corrections, settings.seismic.unused_channels, progress)
+        unused, pilot = settings.seismic.unused_channels, settings.seismic.pilot()
+        results = self._shots.picked(inbox, corrections, unused, progress, pilot)
         records = [result for result in results if isinstance(result, Picked)]
         seismic = _heeding(self._seismic(records, settings), corrections)
         runs, resistivity = self._meters.assess(inbox, self._spreads, settings, corrections)
@@ -202,6 +203,8 @@ class Day:
             spread=spread.progress(settings.resistivity.unused_electrodes) if spread else None,
             limits=settings.resistivity.limits(),
             layouts=corrections.layouts,
+            plan=self._settings.plan.model_copy(update=corrections.plan),
+            section=self._settings.section.model_copy(update=corrections.section),
         )
 
     def _seismic(self, records: list[Picked], settings: Settings) -> Assessment:

@@ -16,7 +16,7 @@ from qc._arrays import Floats
 from qc.seismic.checks._locate import Miswiring
 
 
-def is_at(source: Floats | None, x_m: float) -> bool:
+def _is_at(source: Floats | None, x_m: float) -> bool:
     return source is not None and abs(source[0] - x_m) < 0.05
 
 
@@ -38,7 +38,7 @@ class Places:
             if layout and to_shoot and _follows_the_plan(entry, placed, geometry, layout):
                 placed = _moved(placed, (to_shoot[0], 0.0, 0.0))
             placed = _edited(placed, edits)
-            taken = next((x for x in to_shoot if is_at(placed.source, x)), None)
+            taken = next((x for x in to_shoot if _is_at(placed.source, x)), None)
             if taken is not None and not edits.rejected:
                 to_shoot.remove(taken)
             elif layout and layout.shots_m and placed.problem and placed.receivers is not None:

@@ -11,10 +11,13 @@ from functools import cached_property
 from acquire._journal import Event, Json
 from acquire.pipeline._corrections import Layout, finding_id
 from acquire.pipeline._leads import leads
+from acquire.pipeline._progress import progress
 from acquire.pipeline._records import Picked
 from acquire.pipeline._spreads import Progress
 from acquire.pipeline._steps import steps
 from acquire.pipeline._verdict import headline, verdict
+from acquire.planning._settings import Planned
+from acquire.sections._settings import SectionSettings
 from qc._findings import Advice, Finding, Severity
 from qc.resistivity._limits import Limits
 from qc.resistivity._runs import Run
@@ -22,6 +25,7 @@ from qc.resistivity._survey import Assessment as ResistivityAssessment
 from qc.seismic._survey import Assessment
 
 _UNSHOWN = ("remedy", "dismissed")
+_ON_THE_PAGE = {"target_depth_m", "layers", "crossovers_m"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +45,8 @@ class State:
     spread: Progress | None = None
     limits: Limits = field(default_factory=Limits)
     layouts: dict[str, Layout] = field(default_factory=dict)
+    section: SectionSettings = field(default_factory=lambda: SectionSettings.model_validate({}))
+    plan: Planned = field(default_factory=lambda: Planned.model_validate({}))
     instruments: Json = field(default_factory=dict)  # as they are now; never stored
     replay: Json | None = None  # where a replay has got to; None on a live day
     withheld: Json | None = None  # said in place of the verdict, until a trainee has judged
@@ -101,6 +107,8 @@ class State:
             "reading_count": sum(len(run.readings) for run in self.runs),
             "positions": self.positions(),
             "layouts": {of: asdict(layout) for of, layout in self.layouts.items()},
+            "section": self.section.model_dump(include=_ON_THE_PAGE, mode="json"),
+            "plan": progress(self),
             "name": self.name,
             "seq": self.seq,
             "instruments": self.instruments,

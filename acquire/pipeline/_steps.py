@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from acquire._journal import Json
-from acquire.pipeline._placing import is_at
+from acquire.pipeline._progress import planned_places
 from qc._findings import Severity, counted, listed
 from qc.resistivity._runs import named
-from qc.seismic._layout import metres
+from qc.seismic._layout import metres, position
 
 if TYPE_CHECKING:
     from acquire.pipeline._state import State
@@ -24,21 +24,16 @@ def steps(state: State) -> list[Json]:
     return [*({"findings": indices} for indices in causes.values()), *_other_work(state)]
 
 
-def unshot_m(state: State) -> list[float]:
-    """The planned shot points that have no record yet."""
-    layout = state.layouts.get("geophones")
-    shot = [r.placed.source for r in state.records if r.placed and not r.rejected]
-    return [x for x in layout.shots_m if not any(is_at(s, x) for s in shot)] if layout else []
-
-
 def _other_work(state: State) -> Iterator[Json]:
     again = [advice.abmn for advice in state.advice if advice.abmn]
     if again and not state.spread:  # a driven meter sees to these itself
         first = listed([named(abmn) for abmn in again[:5]] if len(again) < 5 else [named(again[0])])
         more = f", and {counted(len(again) - 1, 'more reading')}" if len(again) >= 5 else ""
         yield {"text": f"Measure {first}{more}.", "place": None}
-    if planned := unshot_m(state):
-        yield {"text": f"Shoot at {metres(planned[0])} m.", "place": (planned[0], 0.0, 0.0)}
+    if len(planned := planned_places(state)):
+        frame = state.seismic.frame
+        where = frame.place(planned[0]) if frame else f"{metres(planned[0, 0])} m"
+        yield {"text": f"Shoot at {where}.", "place": position(planned[0])}
         return
     for advice in state.advice:
         if advice.source and not advice.file:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import compress
 from typing import TYPE_CHECKING, Literal
@@ -68,7 +68,14 @@ class Picture:
     aspect: float  # height over width
 
 
-Block = str | Table | Plot | Picture
+@dataclass(frozen=True)
+class Later:
+    """Blocks that are slow to make, and so are left to the process that draws."""
+
+    make: Callable[[], Iterable[Block]]
+
+
+Block = str | Table | Plot | Picture | Later
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,12 @@ import asyncio
 import os
 import pickle
 import sys
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
 from acquire._errors import UsageError
-from acquire.report._document import Document, Form, Plot, Section
+from acquire.report._document import Block, Document, Form, Later, Plot, Section
 from acquire.report._drawing import drawn
 
 _PATIENCE_S = 600
@@ -19,10 +20,7 @@ _NICENESS = 5
 
 def rendered(document: Document, form: Form) -> bytes:
     """The libraries are loaded only now, so that a day with no report does not carry them."""
-    sections = [
-        Section(section.title, [drawn(b) if isinstance(b, Plot) else b for b in section.blocks])
-        for section in document.sections
-    ]
+    sections = [Section(part.title, list(_finished(part.blocks))) for part in document.sections]
     if form == "pdf":
         from acquire.report._pdf import as_pdf
 
@@ -30,6 +28,14 @@ def rendered(document: Document, form: Form) -> bytes:
     from acquire.report._html import as_html
 
     return as_html(replace(document, sections=sections))
+
+
+def _finished(blocks: Iterable[Block]) -> Iterator[Block]:
+    for block in blocks:
+        if isinstance(block, Later):
+            yield from _finished(block.make())
+        else:
+            yield drawn(block) if isinstance(block, Plot) else block
 
 
 async def rendered_apart(document: Document, form: Form) -> bytes:

@@ -13,6 +13,7 @@ from acquire.report._history import Found
 from acquire.report._layout import layout
 from acquire.report._log import Line
 from acquire.report._resistivity import resistivity_sections
+from acquire.report._sections import depth_sections
 from acquire.report._seismic import seismic_sections
 from qc._findings import Severity, counted, listed
 from qc.seismic.checks import _timing
@@ -35,6 +36,7 @@ def compose(state: State, lines: Sequence[Line], found: Sequence[Found], name: s
             Section("What was found, and what was done", list(_history(found, state))),
             *seismic_sections(state),
             *resistivity_sections(state),
+            *depth_sections(state),
             Section("Observer's log", list(_log(lines))),
         ],
     )

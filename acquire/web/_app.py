@@ -22,8 +22,11 @@ from acquire.web.routes._corrections import correction_routes
 from acquire.web.routes._instruments import instrument_routes
 from acquire.web.routes._log import log_routes
 from acquire.web.routes._pairing import pairing_routes
+from acquire.web.routes._planning import planning_routes
+from acquire.web.routes._reflection import reflection_routes
 from acquire.web.routes._replay import replay_routes
 from acquire.web.routes._resistivity import resistivity_routes
+from acquire.web.routes._sections import section_routes
 from acquire.web.routes._seismic import seismic_routes
 from acquire.web.routes._state import state_routes
 
@@ -46,7 +49,10 @@ def create_app(
     app.add_middleware(Guard, pairings=pairings, lan=bool(for_tablets))
     app.include_router(state_routes(board))
     app.include_router(seismic_routes(board))
+    app.include_router(reflection_routes(board))
     app.include_router(resistivity_routes(board))
+    app.include_router(section_routes(board))
+    app.include_router(planning_routes())
     app.include_router(pairing_routes(pairings, list(for_tablets)))
     app.include_router(log_routes(board))
     if isinstance(board, Player):

@@ -12,6 +12,8 @@ from acquire._rig_settings import Metres, Strict
 from acquire.pipeline._corrections import finding_id
 from acquire.pipeline._records import Picked
 from acquire.pipeline._state import State
+from acquire.planning._settings import Planned
+from acquire.sections._settings import Crossovers, LayerCount, Length
 from qc._findings import counted, listed
 from qc.resistivity._pairs import MOST_ELECTRODES
 from qc.seismic._layout import Frame, metres
@@ -145,6 +147,40 @@ class Layout(_Correction):
         return f"Set the layout: {line}{shots}."
 
 
+class Layers(_Correction):
+    kind: Literal["layers"]
+    count: LayerCount | None
+    crossovers_m: Crossovers = ()
+
+    def words(self, state: State) -> str:
+        if self.crossovers_m:
+            if (
+                self.count != len(self.crossovers_m) + 1
+                or min(np.diff([0, *self.crossovers_m])) <= 0
+            ):
+                raise RefusedError("Each layer must begin at a longer offset than the one above.")
+            return f"Set the crossovers at {listed([metres(x) for x in self.crossovers_m])} m."
+        layers = counted(self.count, "layer") if self.count else "automatic layers"
+        return f"Set the sections to {layers}."
+
+
+class Target(_Correction):
+    kind: Literal["target"]
+    depth_m: Length | None
+
+    def words(self, state: State) -> str:
+        return f"Set the target depth to {f'{self.depth_m:g} m' if self.depth_m else 'none'}."
+
+
+class Plan(_Correction, Planned):
+    kind: Literal["plan"]
+    target_depth_m: Length
+
+    def words(self, state: State) -> str:
+        work = f"{counted(len(self.shots_m), 'shot')} and {counted(self.readings, 'reading')}"
+        return f"Planned {work}, for a target of {self.target_depth_m:g} m."
+
+
 class Dismiss(_Correction):
     kind: Literal["dismiss"]
     findings: list[str] = Field(min_length=1)
@@ -181,6 +217,9 @@ Correction = Annotated[
     | Turn
     | Swap
     | Layout
+    | Layers
+    | Target
+    | Plan
     | Dismiss
     | Note
     | Undo,

@@ -1,1 +1,1 @@
-"""Depth sections from the corrected fields. Each method gives a `Section`, or says what it lacks."""
+"""Depth sections from the corrected fields. Each method gives one, or says what it lacks."""

@@ -10,7 +10,7 @@ import numpy as np
 from qc._arrays import Flags, Floats, Ints, distances
 from qc.sections._section import Profile, UnsupportedError
 from qc.seismic._field import TravelTimeField
-from qc.seismic._layout import Frame, spacing
+from qc.seismic._layout import Frame
 from qc.seismic._shot import Shot
 from qc.seismic._survey import Assessment
 from qc.seismic.checks._timing import Verdict
@@ -69,7 +69,7 @@ class Arrivals:
 
     @cached_property
     def spacing_m(self) -> float:
-        return spacing(self.receivers)
+        return float(np.median([shot.spacing_m for shot in self.shots]))
 
     @cached_property
     def profile(self) -> Profile:

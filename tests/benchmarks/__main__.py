@@ -13,8 +13,13 @@ seismic.against_obspy seismic.a_long_day seismic.file_to_page seismograph.seismo
 resistivity.pairing_against_pygimli resistivity.ten_more_readings resistivity.a_large_survey
 resistivity.long_meter_files closed_loop.closed_loop_beside_the_analysis
 tablets.twenty_tablets tablets.first_screen tablets.gather_on_a_slow_tablet
+tomography.tomography_against_pygimli
 """
-LONG = "closed_loop.closed_loop_against_full_reciprocals ten_hours.ten_hour_day"  # run only once
+# These take minutes, and are not run again on one core.
+LONG = """
+closed_loop.closed_loop_against_full_reciprocals ten_hours.ten_hour_day
+tomography.long_tomography_against_pygimli
+"""
 HEAD = "| What | Measured | Against | Ratio | On one core (ratio) | Target |\n" + "|---" * 6 + "|"
 MANUAL = Path(__file__).parents[2] / "docs/performance.md"
 
@@ -50,7 +55,7 @@ def main():
     for name in [*TIMED.split(), *LONG.split()]:
         if any(word in name for word in options.words):
             both = rows(name, one_core=False)
-            can_pin = name not in LONG and hasattr(os, "sched_setaffinity")
+            can_pin = name not in LONG.split() and hasattr(os, "sched_setaffinity")
             pinned = rows(name, one_core=True) if can_pin else [None] * len(both)
             for row, on_one in zip(both, pinned, strict=True):
                 print(line := row.line(on_one), flush=True)

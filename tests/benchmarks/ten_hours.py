@@ -61,15 +61,18 @@ def work(daemon, records, clock):
         yield process.memory_info().rss, process.num_fds(), process.num_threads()
 
 
-def restart_s(*arguments):
-    """From the command to the page with the crew's last verdict, and to the whole day checked."""
+def restarted(*arguments):
+    """Seconds to the page with the last findings, and to the whole day checked; then bytes."""
     start_s = time.perf_counter()
     with running(*arguments) as daemon:
         daemon.client.get("/").raise_for_status()
         daemon.until(lambda state: state["verdict"]["message"] != "Starting.")
         page_s = time.perf_counter() - start_s
         daemon.until(lambda state: state["shot_count"] == SHOTS)
-        return page_s, time.perf_counter() - start_s
+        whole_s = time.perf_counter() - start_s
+        for view in VIEWS:
+            daemon.client.get(view).raise_for_status()
+        return page_s, whole_s, psutil.Process(daemon.process.pid).memory_info().rss
 
 
 def peak_bytes(pid):
@@ -87,11 +90,12 @@ def ten_hour_day():
         with running(*arguments, environment={"PYTHONPATH": folder}) as daemon:
             hours = np.array(list(work(daemon, records, clock))).reshape(10, -1, 3)
             peak = peak_bytes(daemon.process.pid)
-        page_s, whole_s = restart_s(*arguments)
-    size, files, threads = np.median(hours, axis=1).T
-    print("MB in each hour:", *np.round(size / 1e6), file=sys.stderr)
+        size, files, threads = np.median(hours, axis=1).T
+        print("MB in each hour:", *np.round(size / 1e6), "and at most", peak / 1e6, file=sys.stderr)
+        page_s, whole_s, fresh = restarted(*arguments)
     yield Row("Ten-hour day: peak memory", peak, "its first hour", size[0], "MB", "1,000 MB")
     yield Row("Memory in its last hour", size[-1], "the hour before", size[-2], "MB")
+    yield Row("The same", size[-1], "a fresh daemon with that day", fresh, "MB")
     yield Row("Open files in its last hour", files[-1], "the second", files[1], "")
     yield Row("Threads in its last hour", threads[-1], "the second", threads[1], "")
     yield Row("Killed and restarted: the page, with its findings", page_s, "target", 5, "s", "5 s")

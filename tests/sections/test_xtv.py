@@ -8,8 +8,9 @@ import pytest
 
 from qc.sections._cut import cut
 from qc.sections._section import UnsupportedError
+from qc.sections.tomography._start import rough_xtv
 from qc.sections.xtv._options import XtvOptions
-from qc.sections.xtv._section import velocity_grid, xtv
+from qc.sections.xtv._section import xtv
 from tests.sections.surveys import arrivals, real
 from tests.seismic import Ground, line
 
@@ -50,7 +51,7 @@ def gradient_error(seed):
     length_m, *stations = layout(random)
     top_m_s = random.uniform(300, 800)
     per_s = top_m_s * random.uniform(3, 10) / length_m
-    grid = velocity_grid(arrivals(gradient(top_m_s, per_s), *stations, seed=seed))
+    grid = xtv(arrivals(gradient(top_m_s, per_s), *stations, seed=seed)).grids[0]
     return np.nanquantile(np.abs(grid.values / (top_m_s + per_s * grid.y[:, None]) - 1), 0.95)
 
 
@@ -67,7 +68,7 @@ def layered_error(seed, count):
     down = 2 * np.sqrt(np.maximum(speeds[:-1] ** -2 - speeds[1:, None] ** -2, 0))
     depths_m = np.cumsum(np.linalg.solve(down, intercepts_s[1:]))
     times_s = by_offset(lambda x: (x[:, None] / speeds + intercepts_s).min(axis=1))
-    grid = velocity_grid(arrivals(times_s, *stations, seed=seed))
+    grid = xtv(arrivals(times_s, *stations, seed=seed)).grids[0]
     values = np.nan_to_num(middle_third(grid))
     found = [np.median(tops_m(grid.y, values, *speeds[k : k + 2])) for k in range(count - 1)]
     for k in range(count):
@@ -115,7 +116,7 @@ def test_a_refractor_is_followed_and_its_times_are_fitted(preset, dip):
 
 
 def steepest(picks, **options):
-    values = velocity_grid(picks, XtvOptions(**options)).values[:, 24]
+    values = rough_xtv(picks, XtvOptions(**options)).values[:, 1]
     return np.nanmax(values[2:] / values[:-2])
 
 
@@ -132,7 +133,7 @@ def test_the_start_for_tomography_has_options_of_its_own():
 def test_a_slope_in_any_direction_is_measured_along_the_ground():
     up, origin = np.array([0.48, -0.64, 0.6]), np.array([512000, 5400000, 300])
     sources, receivers = (origin + np.outer(x, up) for x in ([-1, 23, 47], np.arange(0, 48, 2)))
-    grid = velocity_grid(arrivals(by_offset(lambda x: x / 600), sources, receivers))
+    grid = xtv(arrivals(by_offset(lambda x: x / 600), sources, receivers)).grids[0]
     assert np.nanmedian(grid.values) == pytest.approx(600, rel=0.02)
 
 

@@ -4,7 +4,7 @@ import { element } from "./dom.js";
 const styles = new Map();
 let failures = 0;
 
-function style(folder) {
+export function style(folder) {
   const load = (onload, onerror) =>
     document.head.append(
       element("link", { rel: "stylesheet", href: `${folder}/${folder}.css`, onload, onerror }),

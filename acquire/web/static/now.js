@@ -15,8 +15,11 @@ export function showNow(state) {
   write("tab-now", `${SIGNS[headline.state] ?? "?"} Now`);
   for (const part of ["message", "action", "aside"]) write(`verdict-${part}`, headline[part]);
   write("name", name);
-  const counts = [[shot_count, "shot"], [reading_count, "reading"]].filter(([count]) => count);
-  write("tally", counts.map((pair) => counted(...pair)).join(", "));
+  const { shots, shots_made, readings } = state.plan;
+  const tally = (count, made, planned, noun) =>
+    planned ? `${made} of ${counted(planned, noun)}` : count && counted(count, noun);
+  const counts = [tally(shot_count, shots_made, shots, "shot"), tally(reading_count, reading_count, readings, "reading")];
+  write("tally", counts.filter(Boolean).join(", "));
   write("positions", positions && `Positions from ${positions}.`);
   const findings = findingsOf(state);
   showSteps(state, findings);

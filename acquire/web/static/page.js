@@ -7,6 +7,7 @@ import { showInstruments, startInstruments } from "./instruments.js";
 import { mounted, needsReloading } from "./lazy.js";
 import { showNow } from "./now.js";
 import { startPairing } from "./pairing.js";
+import { followReach } from "./reach.js";
 import { follow } from "./stream.js";
 import { refreshTab, startTabs } from "./tabs.js";
 import { startTheme } from "./theme.js";
@@ -17,6 +18,7 @@ let state, viewed;
 function refreshViews() {
   if (!state) return;
   refreshTab(state);
+  followReach(state);
   refreshEvidence(state);
 }
 

@@ -1,6 +1,7 @@
 // Setting up a survey from the page alone: its layout, and its files.
 import { correct } from "./corrections.js";
 import { byId, element, tell } from "./dom.js";
+import { mounted } from "./lazy.js";
 import { change, showPairing } from "./pairing.js";
 
 const USUAL = { count: 24, spacing_m: 2, first_m: 0, shots_m: [], in_order: false };
@@ -52,6 +53,7 @@ export function showSetUp(state) {
 }
 
 export function startSetUp() {
+  byId("planning").ontoggle = mounted("plan", "form", byId("plan"));
   form.onsubmit = submit;
   form.elements.of.onchange = fill;
   byId("upload").onclick = () => byId("files").click();

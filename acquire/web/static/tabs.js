@@ -6,7 +6,7 @@ import { showSetUp, startSetUp } from "./set-up.js";
 const lazily = (name) => [name, mounted(name, "tab", byId(`panel-${name}`))];
 const TABS = {
   now: () => {},
-  ...Object.fromEntries(["seismic", "resistivity", "log"].map(lazily)),
+  ...Object.fromEntries(["seismic", "resistivity", "section", "log"].map(lazily)),
   "set-up": showSetUp,
 };
 let open;

@@ -6,7 +6,7 @@ import numpy as np
 
 from acquire._journal import Json
 from acquire.pipeline._state import State
-from acquire.pipeline._steps import unshot_m
+from acquire.pipeline._progress import planned_places
 from qc.seismic._layout import Frame
 from qc.seismic._shot import Shot
 
@@ -22,7 +22,7 @@ def map_view(state: State) -> Json:
         points["shots"] = np.array([shot.source for shot in shots])
     if measured is not None:
         points["electrodes"] = measured.positions[np.isfinite(measured.positions).all(axis=1)]
-    points["planned"] = np.outer(unshot_m(state), [1.0, 0, 0])
+    points["planned"] = planned_places(state)
     every = np.vstack(list(points.values()))
     if not len(every):
         return {"frame": None}

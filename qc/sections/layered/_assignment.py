@@ -21,6 +21,8 @@ _FAINT_CONTRAST = 1.2  # less than this is as likely a change along one layer
 _CLEAR_CONTRAST = 1.4
 _WORTH = {2: 0.2, 3: 0.12, 4: 0.7}  # the fall in log variance for which a layer is added
 _LEAST_GAIN = 8.0  # with the price of its three terms, chance gives it once in a thousand
+_LEAST_CHANGE = 0.6  # of the picks' sigma, by which another layer must change the times
+_MOST_SIGMA_S = 0.0004  # files often state far more, to suit an inversion
 _LEAST_PICKS = 3
 _SEARCH_PICKS, _SEARCH_NODES = 3000, 64
 _MOST_DRAWN = 4000
@@ -83,7 +85,8 @@ def _automatic(arrivals: Arrivals, count: int | None) -> Ints:
             break
         last = trial
         worth = _WORTH[number] * (1 if trial.delays.least_contrast > _CLEAR_CONTRAST else 4)
-        if count or best.cost - trial.cost > max(_LEAST_GAIN, worth * len(direct)):
+        is_better = best.cost - trial.cost > max(_LEAST_GAIN, worth * len(direct))
+        if count or (is_better and (number == 2 or _shows(system, best, trial))):
             best = trial
         elif number > 2:
             break
@@ -99,6 +102,14 @@ def _automatic(arrivals: Arrivals, count: int | None) -> Ints:
     layer = whole.branches_s(carried).argmin(axis=1)
     settled = _settle(whole, layer, whole.start(len(delays_s)), bool(carried.shifts_m.any()), 3)
     return layer if settled is None or settled.delays.least_contrast < 1.1 else settled.layer
+
+
+def _shows(system: System, fewer: _Trial, more: _Trial) -> bool:
+    """Where waves overlap, picks err together by about their sigma, which can pass for a layer."""
+    stated_s = np.concatenate([shot.sigma_s[shot.picked] for shot in system.arrivals.shots])
+    sigma_s = min(float(np.median(np.nan_to_num(stated_s))), _MOST_SIGMA_S)
+    before_s, after_s = (system.branches_s(one.delays).min(axis=1) for one in (fewer, more))
+    return bool(np.sqrt(np.mean((after_s - before_s) ** 2)) > _LEAST_CHANGE * sigma_s)
 
 
 def _thinned(arrivals: Arrivals) -> Arrivals:

@@ -7,6 +7,7 @@ from scipy.ndimage import gaussian_filter
 
 from qc._arrays import Floats
 from qc.sections._arrivals import Arrivals
+from qc.sections._section import Grid
 from qc.sections.tomography._forward import velocity_at
 from qc.sections.tomography._inversion import FASTEST_M_S, SLOWEST_M_S
 from qc.sections.xtv._columns import merge, strip_each
@@ -16,22 +17,26 @@ from qc.sections.xtv._options import XtvOptions
 _MOST_COLUMNS = 40
 
 
-def from_xtv(
-    arrivals: Arrivals, options: XtvOptions, x_m: Floats, depth_m: Floats
-) -> Floats | None:
-    """Log velocity, [x, depth], if the picks give any column.
-
-    It is smoothed, lest its artefacts trap the first rays, so a few columns are enough.
-    """
+def rough_xtv(arrivals: Arrivals, options: XtvOptions) -> Grid | None:
+    """A few columns are enough for a start that is to be smoothed."""
     span_m = arrivals.receiver_m
     step_m = max(float(np.median(arrivals.offset_m)), arrivals.spacing_m)
     count = np.clip(round(np.ptp(span_m) / step_m), 3, _MOST_COLUMNS)
     middles_m = np.linspace(span_m.min(), span_m.max(), 2 * count + 1)[1::2]
-    curves = midpoint_curves(arrivals, arrivals.profile, middles_m)
+    curves = midpoint_curves(arrivals, arrivals.profile, middles_m, sharpen=False)
     columns = strip_each(curves, options.starting_rules())
     if not any(column.depth_m for column in columns):
         return None
-    grid = merge(middles_m, columns, options.start_interpolated)
+    return merge(middles_m, columns, options.start_interpolated)
+
+
+def from_xtv(
+    arrivals: Arrivals, options: XtvOptions, x_m: Floats, depth_m: Floats
+) -> Floats | None:
+    """Log velocity, [x, depth], smoothed lest its artefacts trap the first rays."""
+    if (grid := rough_xtv(arrivals, options)) is None:
+        return None
+    step_m = max(float(np.median(arrivals.offset_m)), arrivals.spacing_m)
     rising = np.maximum.accumulate(np.log(velocity_at(grid, x_m, depth_m)), axis=1)
     return np.asarray(gaussian_filter(rising, (step_m / 2 / (x_m[1] - x_m[0]), 1), mode="nearest"))
 

@@ -17,7 +17,9 @@ _KNOT_ERROR_S = 0.00025  # the field is straight between its knots, however good
 _WIDEST_ANGLE_DEG = 45  # between a curve and the picks that vouch for it
 
 
-def midpoint_curves(arrivals: Arrivals, profile: Profile, x_m: Floats) -> list[MidpointCurve]:
+def midpoint_curves(
+    arrivals: Arrivals, profile: Profile, x_m: Floats, *, sharpen: bool = True
+) -> list[MidpointCurve]:
     """One for each of `x_m`, which are evenly spaced. It is empty where there are no picks.
 
     Nearer offsets are seldom measured at a midpoint itself: the field brings them from the shots
@@ -39,7 +41,8 @@ def midpoint_curves(arrivals: Arrivals, profile: Profile, x_m: Floats) -> list[M
     noise_s = float(np.quantile(sigma_s, 0.05))
     # Being a fit to many picks, it also scatters less than one does.
     sigma_s = max(noise_s / 2, min(noise_s, _KNOT_ERROR_S)) * (sigma_s / noise_s) ** 0.15
-    time_s += _missed_s(arrivals, offset_m, 10 * noise_s)
+    if sharpen:
+        time_s += _missed_s(arrivals, offset_m, 10 * noise_s)
     # The weathering under the two ends would pass for changes of slope. The column wants its own.
     ends_s = field.weathering_s(one) + field.weathering_s(other)
     statics_s = field.statics_s(one, other)

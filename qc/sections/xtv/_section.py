@@ -24,12 +24,6 @@ _AZIMUTHS = 4
 _DEFAULTS = XtvOptions()
 
 
-def velocity_grid(arrivals: Arrivals, options: XtvOptions = _DEFAULTS) -> Grid:
-    """The section alone, for tomography to start from."""
-    found = _along(arrivals, options.starting_rules(), None, 0.0)
-    return merge(found.x_m, found.columns, options.start_interpolated)
-
-
 def xtv(
     arrivals: Arrivals,
     options: XtvOptions = _DEFAULTS,

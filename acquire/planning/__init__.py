@@ -1,0 +1,1 @@
+"""Planning a survey, for the command and the page."""

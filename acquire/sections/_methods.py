@@ -1,0 +1,176 @@
+"""Each method by its name, run on a day."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from acquire.sections._settings import SectionSettings
+from qc._arrays import distances
+from qc.resistivity._survey import Measured
+from qc.sections import _advice, _pictures
+from qc.sections._arrivals import Arrivals
+from qc.sections._section import Plot, Section, UnsupportedError
+from qc.sections.convolution._interferometry import strengthened
+from qc.sections.convolution._section import convolution
+from qc.sections.layered._assignment import Layers, assign_layers
+from qc.sections.layered._grm import grm, plus_minus
+from qc.sections.layered._intercept import intercept
+from qc.sections.layered._time_term import time_term
+from qc.sections.sounding._section import sounding
+from qc.sections.tomography._section import tomography
+from qc.sections.xtv._section import xtv
+from qc.seismic._layout import spacing
+from qc.seismic._survey import Assessment
+
+if TYPE_CHECKING:
+    from acquire.pipeline._state import State
+
+TITLES = {
+    "intercept": "Intercept time",
+    "plus-minus": "Plus-minus",
+    "grm": "GRM",
+    "time-term": "Time-term",
+    "xtv": "XTV",
+    "tomography": "Tomography",
+    "convolution": "Convolution section",
+    "sounding": "Soundings",
+}
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    method: str
+    section: Section
+    rms_s: float | None
+    reach: _advice.Reach | None
+    warnings: tuple[str, ...]
+    picture: Plot
+    working: tuple[Plot, ...]
+
+    @property
+    def summary(self) -> str:
+        section, words = self.section, []
+        if section.velocities_m_s:
+            words.append(" over ".join(f"{v:,.0f}" for v in section.velocities_m_s) + " m/s.")
+        for number, interface in enumerate(section.interfaces, 1):
+            if (known_m := interface.depth_m[np.isfinite(interface.depth_m)]).size:
+                span = " to ".join(dict.fromkeys(f"{d:.1f}" for d in np.sort(known_m)[[0, -1]]))
+                words.append(f"Interface {number} is {span} m down.")
+        if self.rms_s is not None:
+            words.append(f"It fits the picks to {1e3 * self.rms_s:.2f} ms.")
+        if section.misfit is not None:
+            words.append(f"It fits the sounding curves to {100 * section.misfit:.1f} %.")
+        return " ".join(words)
+
+
+@dataclass(frozen=True, eq=False)
+class Interpreter:
+    seismic: Assessment
+    measured: Measured | None
+    settings: SectionSettings
+    ready: Arrivals | None = None  # strengthened while the samples were at hand
+
+    @staticmethod
+    def of(state: State) -> Interpreter:
+        return Interpreter(state.seismic, state.resistivity.measured, state.section)
+
+    def portable(self, methods: list[str]) -> Interpreter:
+        """With only what those need, and no way back to the samples, so that it can be pickled."""
+        points = self.seismic.points if methods != ["sounding"] else []
+        bare = [replace(p, shot=replace(p.shot, traces=None), blows=()) for p in points]
+        ready = None
+        if self.settings.strengthen and points:
+            with suppress(UnsupportedError):
+                shots = tuple(replace(shot, traces=None) for shot in self.arrivals.shots)
+                ready = replace(self.arrivals, shots=shots)
+        seismic = Assessment(points=bare, frame=self.seismic.frame)
+        measured = self.measured if "sounding" in methods else None
+        return Interpreter(seismic, measured, self.settings, ready)
+
+    def offered(self) -> list[str]:
+        """The methods for the kinds of data that the day has. The quickest to trust comes first."""
+        points, frame = self.seismic.points, self.seismic.frame
+        methods = ["time-term", "xtv"] if points else []
+        if points and frame and frame.is_line:
+            methods = ["time-term", "intercept", "plus-minus", "grm", "xtv", "tomography"]
+            methods += ["convolution"] * any(point.shot.traces for point in points)
+        return methods + ["sounding"] * (self.measured is not None)
+
+    @cached_property
+    def arrivals(self) -> Arrivals:
+        arrivals, given = self.ready or Arrivals.of(self.seismic), self.settings
+        if given.strengthen and not self.ready:
+            return strengthened(arrivals, assign_layers(arrivals, given.layers, given.crossovers_m))
+        return arrivals
+
+    @cached_property
+    def layers(self) -> Layers:
+        return assign_layers(self.arrivals, self.settings.layers, self.settings.crossovers_m)
+
+    def result(self, method: str) -> Result:
+        """Or `UnsupportedError`, whatever went wrong."""
+        try:
+            return self._soundings() if method == "sounding" else self._refraction(method)
+        except UnsupportedError:
+            raise
+        except Exception as error:  # the other methods may still work
+            _log.debug("%s failed", method, exc_info=True)
+            raise UnsupportedError(
+                f"It failed on these data ({error!r}). Report this fault."
+            ) from error
+
+    def _refraction(self, method: str) -> Result:
+        arrivals, given = self.arrivals, self.settings
+        cut = given.azimuth_deg, given.across_m
+        methods: dict[str, Callable[[], Section]] = {
+            "intercept": lambda: intercept(arrivals, self.layers),
+            "plus-minus": lambda: plus_minus(arrivals, self.layers),
+            "grm": lambda: grm(arrivals, self.layers, given.xy_m),
+            "time-term": lambda: time_term(arrivals, self.layers, given.datum_m, *cut),
+            "xtv": lambda: xtv(arrivals, given.xtv, *cut),
+            "tomography": lambda: tomography(arrivals, given.tomography, given.xtv),
+            "convolution": lambda: convolution(arrivals, self.layers),
+        }
+        section = methods[method]()
+        rms_s, reach, warnings, working = None, None, (), list(section.plots)
+        if section.modelled_s is not None:
+            rms_s = arrivals.rms_s(section.modelled_s)
+            working.insert(0, _pictures.fit_to_picks(arrivals, section.modelled_s))
+        if column := _advice.column_of(section):
+            reach = _advice.refraction_reach(column, arrivals, given.target_depth_m)
+            warnings = tuple(_advice.blind_spots(section, column, arrivals))
+            working += _pictures.against_elevation(section, arrivals)
+        return self._result(method, section, rms_s, reach, warnings, working)
+
+    def _soundings(self) -> Result:
+        measured, given = self.measured, self.settings
+        if measured is None or measured.field is None:
+            raise UnsupportedError("There are no resistivity readings with known positions yet.")
+        section = sounding(measured, given.sounding, given.azimuth_deg, given.across_m)
+        abmn = measured.pairs.abmn[measured.fitted]
+        places = measured.positions[np.where(abmn > 0, abmn, abmn.max(axis=1)[:, None]) - 1]
+        longest_m = float(distances(places[:, :, None], places[:, None]).max())
+        sizes_m = longest_m, spacing(measured.stakes), given.target_depth_m
+        reach = _advice.resistivity_reach(section.grids[0], *sizes_m)
+        return self._result("sounding", section, None, reach, (), list(section.plots))
+
+    def _result(
+        self,
+        method: str,
+        section: Section,
+        rms_s: float | None,
+        reach: _advice.Reach | None,
+        warnings: tuple[str, ...],
+        working: list[Plot],
+    ) -> Result:
+        pictures = list(_pictures.pictures(section, TITLES[method], self.settings.target_depth_m))
+        first, *rest = [*pictures, *working]
+        return Result(method, section, rms_s, reach, warnings, first, tuple(rest))

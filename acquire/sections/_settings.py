@@ -1,0 +1,31 @@
+"""The survey file's [section]."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from pydantic import Field
+
+from acquire._rig_settings import Metres, Strict
+from qc.sections.layered._assignment import MOST_LAYERS
+from qc.sections.sounding._options import SoundingOptions
+from qc.sections.tomography._options import TomographyOptions
+from qc.sections.xtv._options import XtvOptions
+
+Length = Annotated[float, Field(ge=0.01, le=1e5)]
+LayerCount = Annotated[int, Field(ge=1, le=MOST_LAYERS)]
+Crossovers = Annotated[tuple[Length, ...], Field(max_length=MOST_LAYERS - 1)]
+
+
+class SectionSettings(Strict):
+    target_depth_m: Length | None = None
+    layers: LayerCount | None = None
+    crossovers_m: Crossovers = ()
+    strengthen: bool = False
+    xy_m: float | None = Field(None, ge=0, le=1e4)
+    datum_m: Metres | None = None
+    azimuth_deg: float | None = Field(None, ge=-360, le=360)
+    across_m: Metres = 0.0
+    xtv: XtvOptions = XtvOptions()
+    tomography: TomographyOptions = TomographyOptions()
+    sounding: SoundingOptions = SoundingOptions()

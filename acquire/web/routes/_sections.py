@@ -1,0 +1,87 @@
+"""Depth sections, worked out in a process apart."""
+
+from __future__ import annotations
+
+import asyncio
+import json
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Annotated
+
+from fastapi import APIRouter, HTTPException, Path, Response
+
+from acquire._apart import Apart
+from acquire._board import Board
+from acquire._journal import Json
+from acquire.pipeline._state import State
+from acquire.sections._methods import TITLES, Interpreter
+from acquire.web.views._sections import layers_view, reach_view, section_file, section_view
+from qc.sections._section import UnsupportedError
+
+_Method = Annotated[str, Path(json_schema_extra={"enum": list(TITLES)})]
+
+
+class _Sections:
+    """One at a time, of the newest state, and once however many tablets ask."""
+
+    def __init__(self, board: Board) -> None:
+        self._board, self._apart, self._turn = board, Apart(), asyncio.Lock()
+        self._state: State | None = None
+        self._made: dict[object, str] = {}
+
+    async def __call__(self, method: str, view: Callable[..., str], *arguments: str) -> str:
+        if method not in TITLES:
+            raise HTTPException(404, f"There is no such method. Choose from {', '.join(TITLES)}.")
+        async with self._turn:
+            if self._board.analysed is not self._state:
+                self._state, self._made = self._board.analysed, {}
+            if (key := (view, arguments)) not in self._made:
+                day = Interpreter.of(self._state)
+                try:
+                    if method == "convolution":  # the samples are here
+                        self._made[key] = await asyncio.to_thread(view, day, *arguments)
+                    else:
+                        day = await asyncio.to_thread(day.portable, [method])
+                        self._made[key] = await self._apart(partial(view, day, *arguments))
+                except UnsupportedError as error:
+                    raise HTTPException(404, str(error)) from error
+            return self._made[key]
+
+
+def section_routes(board: Board) -> APIRouter:
+    routes, made = APIRouter(prefix="/api", tags=["Sections"]), _Sections(board)
+
+    @routes.get("/sections")
+    async def get_methods() -> Json:
+        """The methods that suit the day's data, by name and title."""
+        return {name: TITLES[name] for name in Interpreter.of(board.analysed).offered()}
+
+    @routes.get("/reach")
+    async def get_reach() -> Json:
+        """By the quick section of each kind of data: how deep it sees, and what to do about it."""
+        found = {}
+        for method in Interpreter.of(board.analysed).offered():
+            if kind := {"time-term": "Refraction", "sounding": "Resistivity"}.get(method):
+                with suppress(HTTPException):
+                    found[kind] = json.loads(await made(method, reach_view, method))["reach"]
+        return found
+
+    @routes.get("/layers")
+    async def get_layers() -> Response:
+        """Which layer each pick is taken to have come by."""
+        return Response(await made("intercept", layers_view), media_type="application/json")
+
+    @routes.get("/sections/{method}")
+    async def get_section(method: _Method) -> Response:
+        """A section, its fit and its advice. If the data lack something, a 404 says what."""
+        return Response(await made(method, section_view, method), media_type="application/json")
+
+    @routes.get("/sections/{method}/{name}", response_class=Response)
+    async def get_section_file(method: _Method, name: str) -> Response:
+        """One of the section's `files`, such as section.csv or section.vtk."""
+        text = await made(method, section_file, method, name)
+        saved_as = {"Content-Disposition": f'attachment; filename="{method}-{name}"'}
+        return Response(text, headers=saved_as, media_type="text/plain")
+
+    return routes

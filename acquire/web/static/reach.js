@@ -1,0 +1,21 @@
+// Whether the target depth is reached. It follows the verdict, and never holds it up.
+import { getJson, latestOnly } from "./api.js";
+import { byId, element, redraw } from "./dom.js";
+
+export function showReach(parent, kinds) {
+  redraw(parent, kinds, () =>
+    kinds.map(([kind, { reached, message, action }]) => {
+      const sign = { true: "✔", false: "▲" }[reached] ?? "○";
+      const line = element("p", {}, element("b", {}, `${sign} ${kind}: ${message}`), " ", action);
+      line.dataset.state = { true: "good", false: "watch" }[reached] ?? "unchecked";
+      return line;
+    }),
+  );
+}
+
+const load = latestOnly(async () => showReach(byId("depth"), Object.entries(await getJson("api/reach"))));
+
+export function followReach({ section }) {
+  byId("depth").hidden = !section.target_depth_m;
+  if (section.target_depth_m && !byId("panel-now").hidden) load();
+}

@@ -1,0 +1,57 @@
+"""Sections and their working, for drawing."""
+
+from __future__ import annotations
+
+import json
+
+import numpy as np
+
+from acquire._journal import Json
+from acquire.sections._export import FORMATS, in_words, table_csv
+from acquire.sections._methods import Interpreter
+from qc._arrays import Floats
+from qc.sections._section import Plot, UnsupportedError
+
+
+def section_view(day: Interpreter, method: str) -> str:
+    result = day.result(method)
+    plots = {
+        "picture": plot_view(result.picture),
+        "working": [plot_view(one) for one in result.working],
+    }
+    files = [f"section.{form}" for form in FORMATS if form == "csv" or result.reach]
+    files += [f"{name}.csv" for name in result.section.tables]
+    return json.dumps(in_words(result) | plots | {"files": files}, separators=(",", ":"))
+
+
+def reach_view(day: Interpreter, method: str) -> str:
+    return json.dumps(in_words(day.result(method)))
+
+
+def section_file(day: Interpreter, method: str, name: str) -> str:
+    section = day.result(method).section
+    stem, _, form = name.rpartition(".")
+    if stem == "section" and form in FORMATS:
+        return FORMATS[form](section)
+    if form == "csv" and stem in section.tables:
+        return table_csv(section.tables[stem])
+    raise UnsupportedError("It has no such file.")
+
+
+def layers_view(day: Interpreter) -> str:
+    crossovers_m = [round(float(x), 1) for x in day.layers.crossovers_m]
+    return json.dumps({"crossovers_m": crossovers_m, "plot": plot_view(day.layers.plot)})
+
+
+def plot_view(plot: Plot) -> Json:
+    series = [vars(one) | {"x": _short(one.x), "y": _short(one.y)} for one in plot.series]
+    shown = vars(plot) | {"series": series}
+    if grid := plot.grid:
+        values = [_short(row, 4) for row in grid.values]
+        shown["grid"] = vars(grid) | {"x": _short(grid.x), "y": _short(grid.y), "values": values}
+    return shown
+
+
+def _short(values: Floats, digits: int = 9) -> list[float | None]:
+    finite = np.where(np.isfinite(values), values, np.nan).tolist()
+    return [float(f"{value:.{digits}g}") if value == value else None for value in finite]

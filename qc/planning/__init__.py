@@ -1,0 +1,1 @@
+"""From a guess at the ground and a target depth, to a survey that will see it."""
