@@ -28,6 +28,9 @@ def long_tomography_against_pygimli():
 
 
 def compared(name):
+    if not (SHARED / "data/seismic" / name).exists():
+        print(f"Skipped {name}: the field data are not in ../shared/data")
+        return
     arrivals = acceptable_to_both(real(SHARED / "data/seismic" / name))
     ours_s, section = min(
         (cpu_seconds(tomography, arrivals) for _ in range(3)), key=lambda run: run[0]
@@ -42,14 +45,14 @@ def compared(name):
     peer_s = np.array(manager.inv.response)
     for how, modelled_s in (("", section.modelled_s), (", on a finer mesh", retraced_s)):
         rms_s = [arrivals.rms_s(times) for times in (modelled_s, peer_s)]
-        yield Row(f"Its rms misfit{how}", rms_s[0], "pyGIMLi", rms_s[1], "ms", "1 time")
+        yield Row(f"{name}: rms misfit{how}", rms_s[0], "pyGIMLi", rms_s[1], "ms", "1 time")
         misfits = (np.array([modelled_s, peer_s]) - arrivals.time_s) / arrivals.sigma_s
         ours, theirs = np.mean(misfits**2, axis=1)
-        yield Row(f"Its chi-squared{how}", ours, "pyGIMLi", theirs, "", "1 time")
+        yield Row(f"{name}: chi-squared{how}", ours, "pyGIMLi", theirs, "", "1 time")
 
     peer = manager.paraDomain, np.array(manager.model), np.array(manager.standardizedCoverage())
     for way, (ours, theirs) in roughness(arrivals, section.grids[0], *peer).items():
-        yield Row(f"Its roughness {way}", ours, "pyGIMLi", theirs, "/m", "1 time")
+        yield Row(f"{name}: roughness {way}", ours, "pyGIMLi", theirs, "/m", "1 time")
 
 
 def cpu_seconds(work, arrivals):
