@@ -10,20 +10,28 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-Singles = NDArray[np.float32]
+from simulators.waves._lanes import (
+    FLUSH_MODE,
+    LANES,
+    Singles,
+    load,
+    repeated,
+    store,
+    swap_float_mode,
+)
 
-_STEPS_IN_CACHE = 16
-_NEGLIGIBLE = np.float32(1e-20)  # of a source of strength 1
-_ZERO = np.float32(0)
+_STEPS_IN_CACHE = 4
 
-# Nothing here allocates, and counting references to each row's views would cost more than the row.
-_OPTIONS = {"cache": True, "nogil": True, "fastmath": {"contract"}, "_nrt": False}
-_compiled = njit(**_OPTIONS)
-_inlined = njit(**_OPTIONS, forceinline=True)
+# Nothing here allocates, and counting references to the arrays would cost more than a row.
+_compiled = njit(cache=True, nogil=True, _nrt=False)
+_inlined = njit(forceinline=True, no_cpython_wrapper=True, _nrt=False)
 
 
 class Field(NamedTuple):
-    """The outermost rows and columns stay at zero pressure."""
+    """Columns come in whole LANES. The outermost, with no stiffness, stay at zero pressure.
+
+    So do the first row and the last, which are never stepped.
+    """
 
     pressure: Singles  # (2, rows, columns): even steps and odd steps
     stiffness: Singles  # (v dt / dz)^2
@@ -40,7 +48,7 @@ class Absorber(NamedTuple):
     side_filters: Singles  # (left and right, 3 decays then 3 gains, width)
     side_memory: Singles  # (rows, left and right, 3, width)
     bottom_filters: Singles  # (height, 3 decays then 3 gains)
-    bottom_memory: Singles  # (height, 3, columns - 2)
+    bottom_memory: Singles  # (height, 3, columns)
 
 
 class Taps(NamedTuple):
@@ -53,63 +61,68 @@ class Taps(NamedTuple):
 
 
 @_inlined
-def _flushed(value: Any) -> Any:
-    """Denormal numbers, which precede every wavefront, are many times slower on most processors."""
-    return _ZERO if abs(value) < _NEGLIGIBLE else value
+def _step_row(field: Field, now: Singles, other: Singles, row: int) -> None:
+    """`other` holds the step before, and is given the step after."""
+    columns, aspect = now.shape[1], repeated(field.aspect)
+    two = repeated(2.0)
+    for run in range(columns // LANES):
+        at = row * columns + run * LANES
+        centre, earlier = load(now, at), load(other, at)
+        across = load(now, at - 1) + load(now, at + 1) - two * centre
+        down = load(now, at - columns) + load(now, at + columns) - two * centre
+        later = two * centre - earlier
+        if field.loss.size:
+            later = later - load(field.loss, at) * (centre - earlier)
+        store(other, at, later + load(field.stiffness, at) * (aspect * across + down))
 
 
 @_inlined
-def _step_row(field: Field, now: int, row: int) -> None:
-    above, here = field.pressure[now, row - 1], field.pressure[now, row]
-    below, other = field.pressure[now, row + 1], field.pressure[1 - now, row]
-    stiffness, aspect = field.stiffness[row], field.aspect
-    lossy = len(field.loss) > 0
-    loss = field.loss[row] if lossy else stiffness
-    for i in range(len(here) - 2):
-        centre, earlier = here[i + 1], other[i + 1]
-        twice = centre + centre
-        curvature = aspect * (here[i] + here[i + 2] - twice) + (above[i + 1] + below[i + 1] - twice)
-        later = twice - earlier + stiffness[i + 1] * curvature
-        if lossy:
-            later -= loss[i + 1] * (centre - earlier)
-        other[i + 1] = _flushed(later)
-
-
-@_inlined
-def _stretch(memory: Singles, i: int, before: Any, after: Any, filters: Any) -> Any:
-    """What the layer adds to node i's curvature, given the slopes on either side of it."""
-    of_before = _flushed(filters[0] * memory[0, i] + filters[3] * before)
-    of_after = _flushed(filters[1] * memory[1, i] + filters[4] * after)
+def _stretch(now: Singles, at: int, stride: int, memory: Singles, slot: int, filters: Any) -> Any:
+    """What a layer adds to the curvature between the nodes `stride` before and after `at`."""
+    centre, apart = load(now, at), memory.shape[-1]
+    before, after = centre - load(now, at - stride), load(now, at + stride) - centre
+    of_before = filters[0] * load(memory, slot) + filters[3] * before
+    of_after = filters[1] * load(memory, slot + apart) + filters[4] * after
     added = of_after - of_before
-    of_curvature = _flushed(filters[2] * memory[2, i] + filters[5] * (after - before + added))
-    memory[0, i], memory[1, i], memory[2, i] = of_before, of_after, of_curvature
+    curvature = after - before + added
+    of_curvature = filters[2] * load(memory, slot + 2 * apart) + filters[5] * curvature
+    store(memory, slot, of_before)
+    store(memory, slot + apart, of_after)
+    store(memory, slot + 2 * apart, of_curvature)
     return added + of_curvature
 
 
 @_inlined
-def _absorb_at_sides(field: Field, absorber: Absorber, now: int, row: int) -> None:
-    width = absorber.side_filters.shape[2]
+def _absorb_at_sides(
+    field: Field, absorber: Absorber, now: Singles, later: Singles, row: int
+) -> None:
+    columns, width, aspect = now.shape[1], absorber.side_filters.shape[2], repeated(field.aspect)
     for side in range(2):
-        first = side * (field.pressure.shape[2] - width - 2)
-        here, later = field.pressure[now, row, first:], field.pressure[1 - now, row, first:]
-        stiffness, memory = field.stiffness[row, first:], absorber.side_memory[row, side]
-        f = absorber.side_filters[side]
-        for i in range(width):
-            filters = f[0, i], f[1, i], f[2, i], f[3, i], f[4, i], f[5, i]
-            added = _stretch(memory, i, here[i + 1] - here[i], here[i + 2] - here[i + 1], filters)
-            later[i + 1] += field.aspect * stiffness[i + 1] * added
+        own = absorber.side_filters[side]
+        for i in range(0, width, LANES):
+            decays = load(own, i), load(own, i + width), load(own, i + 2 * width)
+            gains = load(own, i + 3 * width), load(own, i + 4 * width), load(own, i + 5 * width)
+            at, slot = (
+                row * columns + side * (columns - width) + i,
+                (2 * row + side) * 3 * width + i,
+            )
+            added = _stretch(now, at, 1, absorber.side_memory, slot, decays + gains)
+            store(later, at, load(later, at) + aspect * load(field.stiffness, at) * added)
 
 
 @_inlined
-def _absorb_at_bottom(field: Field, absorber: Absorber, now: int, row: int, level: int) -> None:
-    above, here = field.pressure[now, row - 1], field.pressure[now, row]
-    below, later = field.pressure[now, row + 1], field.pressure[1 - now, row]
-    stiffness, memory = field.stiffness[row], absorber.bottom_memory[level]
-    f = absorber.bottom_filters[level]
-    filters = f[0], f[1], f[2], f[3], f[4], f[5]
-    for i in range(len(here) - 2):
-        added = _stretch(memory, i, here[i + 1] - above[i + 1], below[i + 1] - here[i + 1], filters)
-        later[i + 1] += stiffness[i + 1] * added
+def _absorb_at_bottom(
+    field: Field, absorber: Absorber, now: Singles, later: Singles, row: int
+) -> None:
+    rows, columns = now.shape
+    level = row - (rows - 1 - len(absorber.bottom_filters))
+    own = absorber.bottom_filters[level]
+    decays = repeated(own[0]), repeated(own[1]), repeated(own[2])
+    gains = repeated(own[3]), repeated(own[4]), repeated(own[5])
+    for i in range(0, columns, LANES):
+        at, slot = row * columns + i, 3 * level * columns + i
+        added = _stretch(now, at, columns, absorber.bottom_memory, slot, decays + gains)
+        store(later, at, load(later, at) + load(field.stiffness, at) * added)
 
 
 @_inlined
@@ -118,7 +131,7 @@ def _feed_and_read(later: Singles, source: Taps, receivers: Taps, step: int, row
         for i in range(source.weights.shape[1]):
             later[source.columns[tap] + i] += source.weights[tap, i] * source.signal[step, tap]
     for tap in range(receivers.starts[row], receivers.starts[row + 1]):
-        total = _ZERO
+        total = np.float32(0)
         for i in range(receivers.weights.shape[1]):
             total += receivers.weights[tap, i] * later[receivers.columns[tap] + i]
         receivers.signal[step + 1, tap] = total
@@ -140,6 +153,7 @@ def advance(
     last_row = field.pressure.shape[1] - 1
     first_absorbing = last_row - len(absorber.bottom_filters)
     reach = max(spread, 0) * steps
+    usual_mode = swap_float_mode(FLUSH_MODE)
     for done in range(0, steps, _STEPS_IN_CACHE):
         batch = min(_STEPS_IN_CACHE, steps - done)
         for front in range(top - reach, bottom + reach + batch):
@@ -148,10 +162,10 @@ def advance(
                 if not max(top - gained, 1) <= row < min(bottom + gained, last_row):
                     continue
                 step = first_step + done + lag
-                now = step & 1
-                _step_row(field, now, row)
-                if absorber.side_filters.size:
-                    _absorb_at_sides(field, absorber, now, row)
+                now, later = field.pressure[step & 1], field.pressure[~step & 1]
+                _step_row(field, now, later, row)
+                _absorb_at_sides(field, absorber, now, later, row)
                 if row >= first_absorbing:
-                    _absorb_at_bottom(field, absorber, now, row, row - first_absorbing)
-                _feed_and_read(field.pressure[1 - now, row], source, receivers, step, row)
+                    _absorb_at_bottom(field, absorber, now, later, row)
+                _feed_and_read(later[row], source, receivers, step, row)
+    swap_float_mode(usual_mode)

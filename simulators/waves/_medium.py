@@ -3,11 +3,9 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from qc._arrays import Floats
 
-PADDING = 32  # absorbing nodes beyond each side and the bottom
+PADDING = 32  # absorbing nodes beyond each side and the bottom, the last of them fixed
 _SHARE_OF_LIMIT = 0.99
 _NODES_PER_WAVELENGTH = 10  # waves that short travel 1.6 % too slowly
 _HIGHEST_OVER_PEAK = 2.0  # where a Ricker wavelet's spectrum is down to a fifth
@@ -65,8 +63,8 @@ def bytes_needed(
     rows: int, columns: int, snapshots: int = 0, receivers: int = 0, steps: int = 0
 ) -> int:
     """The most memory that one shot takes, with attenuation and the medium itself."""
-    padded = (rows + PADDING + 1) * (columns + 2 * PADDING + 2)
-    absorbing = 3 * PADDING * (2 * rows + columns + 4 * PADDING + 4)
+    padded = (rows + PADDING) * (columns + 3 * PADDING)
+    absorbing = 3 * PADDING * (2 * rows + columns + 5 * PADDING)
     grids = 8 * padded + absorbing + (4 + snapshots) * rows * columns
     return 4 * (grids + (10 * receivers + 12) * steps)
 

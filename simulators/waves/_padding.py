@@ -3,10 +3,10 @@
 import numpy as np
 
 from qc._arrays import Floats
-from simulators.waves._kernel import Absorber, Field, Singles
+from simulators.waves._kernel import Absorber, Field
+from simulators.waves._lanes import Singles, aligned_zeros, whole_lines
 from simulators.waves._medium import PADDING, Medium
 
-MARGIN = PADDING + 1  # the layer, and the fixed node behind it
 _CLEAR = 2  # undamped nodes, which a source or receiver at the very edge reaches into
 _POWER = 3
 # A wave at angle a to the normal comes back weaker by exp(-nepers cos a), so grazing needs many.
@@ -18,21 +18,22 @@ def padded_field(medium: Medium, frequency_hz: float, step_s: float) -> Field:
     stiffness = _padded(medium.velocity_m_s)
     stiffness *= step_s / medium.dz_m
     stiffness **= 2
+    stiffness[:, [0, -1]] = 0
     loss = np.zeros((0, 0), np.float32)
     if medium.quality is not None:
         damping = np.float32(np.pi * frequency_hz * step_s) / _padded(medium.quality)
         stiffness /= 1 + damping
         loss = (2 * damping / (1 + damping)).astype(np.float32, copy=False)
-    pressure = np.zeros((2, *stiffness.shape), np.float32)
+    pressure = aligned_zeros(2, *stiffness.shape)
     return Field(pressure, stiffness, loss, np.float32((medium.dz_m / medium.dx_m) ** 2))
 
 
 def absorber_around(medium: Medium, frequency_hz: float, step_s: float) -> Absorber:
     velocity_m_s = medium.velocity_m_s
-    rows, columns = velocity_m_s.shape
+    rows, columns = _padded_shape(velocity_m_s)
 
     def filters(edge_m_s: Floats, spacing_m: float, outwards: int) -> Floats:
-        nodes = np.arange(1, MARGIN)[::outwards] + outwards * np.array([[-0.5], [0.5], [0.0]])
+        nodes = np.arange(1, PADDING + 1)[::outwards] + outwards * np.array([[-0.5], [0.5], [0.0]])
         thickness = PADDING - _CLEAR
         peak_per_s = (_POWER + 1) * _NEPERS * float(edge_m_s.max()) / (2 * thickness * spacing_m)
         damping_per_s = peak_per_s * (np.maximum(nodes - _CLEAR, 0) / thickness) ** _POWER
@@ -44,11 +45,19 @@ def absorber_around(medium: Medium, frequency_hz: float, step_s: float) -> Absor
     right = filters(velocity_m_s[:, -1], medium.dx_m, 1)
     return Absorber(
         np.array([left, right], np.float32),
-        np.zeros((rows + MARGIN, 2, 3, PADDING), np.float32),
-        np.ascontiguousarray(filters(velocity_m_s[-1], medium.dz_m, 1).T, np.float32),
-        np.zeros((PADDING, 3, columns + 2 * PADDING), np.float32),
+        aligned_zeros(rows, 2, 3, PADDING),
+        np.ascontiguousarray(filters(velocity_m_s[-1], medium.dz_m, 1).T[:-1], np.float32),
+        aligned_zeros(PADDING - 1, 3, columns),
     )
 
 
+def _padded_shape(values: Floats) -> tuple[int, int]:
+    rows, columns = values.shape
+    return rows + PADDING, whole_lines(columns + 2 * PADDING)
+
+
 def _padded(values: Floats) -> Singles:
-    return np.pad(values.astype(np.float32, order="C"), ((0, MARGIN), (MARGIN, MARGIN)), "edge")
+    padded = aligned_zeros(*_padded_shape(values))
+    right = padded.shape[1] - values.shape[1] - PADDING
+    padded[:] = np.pad(values.astype(np.float32), ((0, PADDING), (PADDING, right)), "edge")
+    return padded

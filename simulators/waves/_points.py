@@ -5,8 +5,7 @@ from numpy.typing import NDArray
 
 from qc._arrays import Floats
 from simulators.waves._kernel import Taps
-from simulators.waves._medium import Medium
-from simulators.waves._padding import MARGIN
+from simulators.waves._medium import PADDING, Medium
 
 _AROUND = np.arange(-1, 3)
 _CUBICS = np.linalg.inv(np.vander(_AROUND, increasing=True))  # each column is 1 at one node
@@ -26,8 +25,8 @@ def taps_at(
     order = np.argsort(rows, kind="stable")
     weights = (down[:, :, None] * across[:, None, :]).reshape(-1, len(_AROUND))
     taps = Taps(
-        np.searchsorted(rows[order], np.arange(len(medium.velocity_m_s) + MARGIN + 1)),
-        np.repeat(column + _AROUND[0] + MARGIN, len(_AROUND))[order],
+        np.searchsorted(rows[order], np.arange(len(medium.velocity_m_s) + PADDING + 1)),
+        np.repeat(column + _AROUND[0] + PADDING, len(_AROUND))[order],
         weights[order].astype(np.float32),
         np.zeros((steps + 1, len(rows)), np.float32),
     )

@@ -11,8 +11,8 @@ from scipy.signal import resample_poly
 from qc._arrays import Floats
 from qc.seismic import Gather
 from simulators.waves._kernel import Field, Taps
-from simulators.waves._medium import Medium
-from simulators.waves._padding import MARGIN, absorber_around, padded_field
+from simulators.waves._medium import PADDING, Medium
+from simulators.waves._padding import absorber_around, padded_field
 from simulators.waves._points import require_inside, taps_at
 from simulators.waves._threads import march, threads_for
 
@@ -67,11 +67,12 @@ def shoot(
     receivers, own_taps = taps_at(medium, receivers_m, steps, gradient=not hydrophones)
 
     snapshot_steps = np.rint(np.asarray(snapshots_s) / step_s).astype(int)
-    snapshots = np.zeros((len(snapshot_steps), *medium.velocity_m_s.shape), np.float32)
+    rows, columns = medium.velocity_m_s.shape
+    snapshots = np.zeros((len(snapshot_steps), rows, columns), np.float32)
     stops = [*snapshot_steps.tolist(), steps]
     threads = threads or threads_for(*field.stiffness.shape)
     for done in march(field, absorber, source, receivers, stops, threads):
-        snapshots[snapshot_steps == done] = field.pressure[done % 2, :-MARGIN, MARGIN:-MARGIN]
+        snapshots[snapshot_steps == done] = field.pressure[done % 2, :rows, PADDING:][:, :columns]
         if progress:
             progress(done / steps)
 

@@ -21,12 +21,15 @@ _COST_OF_ABSORBING_ROW = 3.0
 Tile = tuple[int, int, int]  # the kernel's top, bottom and spread
 
 
+def usable_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)  # only Linux has it
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
 def threads_for(rows: int, columns: int) -> int:
-    """All the cores that this process may use, unless the grid is too small to keep them busy."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+    """One for each core, unless the grid is too small to keep them busy."""
     band = max(_FEWEST_ROWS, (2 * _FEWEST_UPDATES / columns) ** 0.5)
-    return max(1, min(cores, int(rows / band)))
+    return max(1, min(usable_cores(), int(rows / band)))
 
 
 def march(
