@@ -140,7 +140,8 @@ class Interpreter:
             "convolution": lambda: convolution(arrivals, self.layers),
         }
         section = methods[method]()
-        rms_s, reach, warnings, working = None, None, (), list(section.plots)
+        rms_s, reach, working = None, None, list(section.plots)
+        warnings: tuple[str, ...] = ()
         if section.modelled_s is not None:
             rms_s = arrivals.rms_s(section.modelled_s)
             working.insert(0, _pictures.fit_to_picks(arrivals, section.modelled_s))

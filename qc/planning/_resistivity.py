@@ -80,7 +80,7 @@ def plan_resistivity(
     for name in [array] if array else _SHARPEST_FIRST:
         levels = _levels(name, meter.electrodes)
         abmn = array_readings(name, meter.electrodes, levels)
-        stakes = np.outer(np.arange(meter.electrodes), [1.0, 0, 0])
+        stakes = np.outer(np.arange(meter.electrodes, dtype=float), [1.0, 0, 0])
         depths = pseudo_depth_m(points_of(stakes, abmn))
         step_m = spacing_m or rounded_up_m(MARGIN * target_m / depths.max())
         arrays = Arrays.at(points_of(step_m * stakes, abmn)[None])

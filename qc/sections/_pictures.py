@@ -37,7 +37,8 @@ def grids_of(section: Section) -> tuple[Grid, ...]:
     deepest_m = max((np.nanmax(one.depth_m) for one in known), default=0.0)
     depth_m = np.linspace(0, max(_BELOW_THE_LAST * deepest_m, 1.0), _ROWS)[:, None]
     values = np.full((_ROWS, _COLUMNS), section.velocities_m_s[0])
-    blank_below_m, top_m = np.full(_COLUMNS, np.inf), np.zeros(_COLUMNS)
+    blank_below_m: Floats = np.full(_COLUMNS, np.inf)
+    top_m: Floats = np.zeros(_COLUMNS)
     for interface, velocity_m_s in zip(section.interfaces, section.velocities_m_s[1:], strict=True):
         above_m, top_m = top_m, depth_at_m(interface, x_m)
         values = np.where(depth_m >= top_m, velocity_m_s, values)

@@ -19,7 +19,7 @@ def planning_routes() -> APIRouter:
     def get_plan(guess: Annotated[Guess, Query()]) -> Json:
         """What `plan --json` prints, with its plots."""
         plan = Plan.of(guess)
-        parts = filter(None, (plan.refraction, plan.resistivity))
+        parts = [part for part in (plan.refraction, plan.resistivity) if part]
         return plan.as_json() | {
             "plots": [plot_view(one) for part in parts for one in part.plots()]
         }
