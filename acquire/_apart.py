@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 from acquire._errors import UsageError
 
 _T = TypeVar("_T")
-_NICENESS = 10
+_NICENESS = 3  # any more, and a busy machine starves it
 _PATIENCE_S = 600
 
 

@@ -45,13 +45,14 @@ function heatmap(grid, [low, high] = usualRange(grid)) {
   return { ...map, z, zmin: Math.log10(low) - 1e-3, zmax: Math.log10(high) + 1e-3 };
 }
 
-function trace({ name, x, y, style }, k, isSection) {
+function trace({ name, x, y, style }, k, kind) {
+  const isSection = kind === "section";
   const isTarget = name === "Target";
   const color = isSection ? colour(isTarget ? "redo" : "ink") : INKS[k % INKS.length];
   return {
     ...{ name: asText(name), x, y, mode: style === "dots" ? "markers" : "lines" },
     line: { color, width: 2, dash: isTarget ? "dash" : "solid" },
-    marker: { color, size: x.length > 300 ? 4 : 7, symbol: SYMBOLS[k % SYMBOLS.length] },
+    marker: { color, size: kind === "map" ? 3 : x.length > 300 ? 4 : 7, symbol: SYMBOLS[k % SYMBOLS.length] },
     showlegend: Boolean(name) && (!isSection || isTarget),
     hovertemplate: "%{x:.4g}, %{y:.4g}<extra></extra>",
   };
@@ -59,7 +60,7 @@ function trace({ name, x, y, style }, k, isSection) {
 
 function axes({ axes: kind, x_label, y_label }, common) {
   if (kind === "map") return onTheGround(x_label, y_label);
-  const type = kind === "log-log" ? { type: "log" } : {};
+  const type = kind === "log-log" ? { type: "log", dtick: "D2", tickformat: "~g" } : {};
   const down = kind === "y down" ? { autorange: "reversed" } : {};
   return {
     xaxis: axis(x_label, { ...type, range: common?.x }),
@@ -72,7 +73,7 @@ export function plotOf(name) {
   function show(plot, common) {
     shown.root.querySelector("h3").textContent = shown.plot.ariaLabel = plot.title;
     shown.say(plot.caption);
-    const lines = plot.series.map((one, k) => trace(one, k, plot.axes === "section"));
+    const lines = plot.series.map((one, k) => trace(one, k, plot.axes));
     const traces = [...(plot.grid ? [heatmap(plot.grid, common?.colours)] : []), ...lines];
     const legend = { orientation: "h", x: 0, y: 0, yref: "container", yanchor: "bottom" };
     return shown.draw(traces, { ...axes(plot, common), showlegend: lines.length > 1, legend });
