@@ -53,8 +53,8 @@ def our_kernel(threads):
     return run
 
 
-def devito_kernel(threads, buffers):
-    """Its default optimisations: native vector code, with denormals flushed to zero."""
+def devito_kernel(threads, buffers, banded):
+    """Native vector code. By default threads take single rows; `banded` gives each one block."""
     import devito
 
     devito.configuration["log-level"] = "ERROR"
@@ -71,7 +71,13 @@ def devito_kernel(threads, buffers):
         devito.Inc(p[grid.stepping_dim + 1, SOURCE_ROW, SOURCE_COLUMN], wavelet),
     ]
     language, options = ("openmp", {"nthreads": threads}) if threads > 1 else ("C", {})
-    operator = devito.Operator(equations, subs=grid.spacing_map, language=language)
+    tuning = {}
+    if banded:
+        tuning = {"blockinner": True, "blockrelax": True, "par-dynamic-work": 1000}
+        options |= {"x0_blk0_size": -(-NODES // threads), "y0_blk0_size": NODES}
+    operator = devito.Operator(
+        equations, subs=grid.spacing_map, language=language, opt=("advanced", tuning)
+    )
 
     def run(steps=STEPS):
         p.data[:] = 0
@@ -82,9 +88,10 @@ def devito_kernel(threads, buffers):
 
 
 def kernel_against_devito():
-    """Best of five turns each, after compiling; Devito with two time levels or three, the faster."""
+    """The best of five turns each, after compiling, and the best of three set-ups of Devito."""
     threads = usable_cores()
-    ours, *theirs = runs = [our_kernel(threads), *(devito_kernel(threads, n) for n in (2, 3))]
+    set_ups = (3, False), (2, False), (2, True)
+    ours, *theirs = runs = [our_kernel(threads), *(devito_kernel(threads, *s) for s in set_ups)]
     wavefield = ours()
     for run in theirs:
         difference = np.linalg.norm(run() - wavefield) / np.linalg.norm(wavefield)
