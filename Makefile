@@ -17,7 +17,7 @@ lint: $(VENV)/.installed-dev node_modules/.installed
 	$(BIN)/lint-imports
 	npx eslint --max-warnings 0 acquire/web/static
 
-benchmarks: $(VENV)/.installed-dev
+benchmarks: $(VENV)/.installed-benchmarks
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 screenshot: $(VENV)/.installed-dev
@@ -37,3 +37,7 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@ $(VENV)/.installed
+
+$(VENV)/.installed-benchmarks: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[dev,benchmarks]'
+	touch $@ $(VENV)/.installed $(VENV)/.installed-dev

@@ -13,7 +13,7 @@ seismic.against_obspy seismic.a_long_day seismic.file_to_page seismograph.seismo
 resistivity.pairing_against_pygimli resistivity.ten_more_readings resistivity.a_large_survey
 resistivity.long_meter_files closed_loop.closed_loop_beside_the_analysis
 tablets.twenty_tablets tablets.first_screen tablets.gather_on_a_slow_tablet
-tomography.tomography_against_pygimli
+tomography.tomography_against_pygimli waves.kernel_against_devito waves.whole_shot
 """
 # These take minutes, and are not run again on one core.
 LONG = """
