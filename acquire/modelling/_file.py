@@ -12,7 +12,7 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 from acquire._errors import UsageError
 from acquire._rig_settings import Metres, Mistake, Strict
 from acquire._survey_file import mistake_in
-from acquire._typed_toml import read_toml
+from acquire._typed_toml import _in_lower_case, read_toml
 from acquire.modelling._ground import Base, Layers
 from acquire.modelling._model import Blow, Mesh, Model, Recording
 from drivers._errors import UnreadableError
@@ -77,7 +77,7 @@ class _Geophones(Strict):
 
 class _Shots(Strict):
     x_m: _Places
-    frequency_hz: float = Field(150.0, ge=1, le=1e4)
+    frequency_hz: float = Field(100.0, ge=1, le=1e4)
 
     @field_validator("x_m", mode="before")
     @classmethod
@@ -129,7 +129,9 @@ class _File(Strict):
     @classmethod
     def _named(cls, value: Any) -> Any:
         """Those given as [[layers]] go by their numbers."""
-        return {str(n): one for n, one in enumerate(value, 1)} if isinstance(value, list) else value
+        if not isinstance(value, list):
+            return value
+        return _in_lower_case({str(number): one for number, one in enumerate(value, 1)})
 
     @model_validator(mode="after")
     def _stacked(self) -> Self:

@@ -43,7 +43,8 @@ class Output:
                 path.unlink()
             self.aside.mkdir(exist_ok=True)
             for number, (path, one) in enumerate(zip(self._paths, records, strict=True), 1):
-                assert one.source is not None and one.receivers is not None
+                assert one.source is not None
+                assert one.receivers is not None
                 data = as_seg2(
                     one.gather, one.source, one.receivers, number, instrument=_INSTRUMENT
                 )

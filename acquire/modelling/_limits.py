@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 import psutil
 
+from acquire.modelling._hammer import AHEAD_PERIODS
 from acquire.modelling._model import Blow, Model
 from drivers.formats._limits import FILE_SAMPLES, RECORD_SAMPLES
 from simulators.waves._medium import bytes_needed
@@ -77,7 +78,7 @@ def updates(model: Model, blow: Blow) -> float:
 def _steps(model: Model) -> int:
     (dx_m, dz_m), recording = model.steps_m, model.recording
     stable_hz = float(model.ground.velocities_m_s.max()) * math.hypot(1 / dx_m, 1 / dz_m)
-    length_s = recording.length_s + 1 / model.frequency_hz
+    length_s = recording.length_s + AHEAD_PERIODS / model.frequency_hz
     return math.ceil(length_s * max(stable_hz, 1 / recording.interval_s))
 
 

@@ -38,7 +38,7 @@ def model_of(day: Interpreter, method: str) -> tuple[Model, list[str]]:
             round(latest_s * step / 6 + 0.5 / frequency_hz, 4) for step in range(1, 7)
         ),
     )
-    notes = [f"Blanks in the section take the nearest ground. Q is taken as {_QUALITY:g}."]
+    notes = [f"The section is carried on into its blanks. Q is taken as {_QUALITY:g}."]
     if (relief_m := np.ptp(section.profile.points[:, 2])) > _LEAST_RELIEF_M:
         notes.append(
             f"The line's {relief_m:.1f} m of relief is flattened: depths below the ground are "

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from acquire.modelling._hammer import AHEAD_PERIODS, struck
 from acquire.modelling._limits import updates
-from acquire.modelling._model import Blow, Model, Recording
+from acquire.modelling._model import Blow, Model
 from drivers.formats._record import Record
 from qc._arrays import Floats
 from qc.seismic._gather import Gather
@@ -16,9 +17,7 @@ from simulators.seismic._recorder import ground_noise
 from simulators.waves._medium import Medium
 from simulators.waves._shot import shoot
 
-# A Ricker wavelet creeps in, unlike a blow. The trigger fires this far into it, where it has reached
-# 7 % of its peak and first shows on a trace; otherwise every pick would be late by that much.
-_TRIGGER_PERIODS = 0.3
+_VISIBLE_PERIODS = 0.3  # into a Ricker wavelet; snapshots count from there, to match the records
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +36,7 @@ def shoot_all(
     recording, blows = model.recording, model.blows
     shown = max(blows, key=lambda blow: np.abs(blow.receivers_m - blow.source_m).max())
     work = np.cumsum([0.0, *(updates(model, blow) for blow in blows)])
-    lead = round(_TRIGGER_PERIODS / model.frequency_hz / recording.interval_s)
-    lead_s, gathers = lead * recording.interval_s, []
+    lead_s, gathers = _VISIBLE_PERIODS / model.frequency_hz, []
     for number, blow in enumerate(blows):
 
         def told(share: float, span: Floats = work[number : number + 2] / work[-1]) -> None:
@@ -50,32 +48,33 @@ def shoot_all(
             (blow.source_m, 0.0),
             np.outer(blow.receivers_m, [1.0, 0]),
             model.frequency_hz,
-            lead_s + recording.length_s,
+            recording.length_s + AHEAD_PERIODS / model.frequency_hz,
             recording.interval_s,
             snapshots_s=[lead_s + time_s for time_s in recording.snapshots_s if blow is shown],
             progress=told,
         )
-        gathers.append(replace(shot.gather, start_s=-lead_s))
+        gathers.append(shot.gather)
         if blow is shown:
             wavefield = Wavefield(blow, medium, shot.snapshots)
     records = [
         Record(gather, np.array([blow.source_m, 0, 0]), np.outer(blow.receivers_m, [1.0, 0, 0]))
-        for blow, gather in zip(blows, _recorded(gathers, recording), strict=True)
+        for blow, gather in zip(blows, _recorded(gathers, model), strict=True)
     ]
     return records, wavefield
 
 
-def _recorded(gathers: list[Gather], recording: Recording) -> list[Gather]:
+def _recorded(gathers: list[Gather], model: Model) -> list[Gather]:
     """With a pre-trigger, and one gain and one level of noise for the whole survey."""
-    peaks = np.concatenate([np.abs(gather.samples).max(axis=1) for gather in gathers])
+    recording, interval_s = model.recording, model.recording.interval_s
+    before, after = (round(s / interval_s) for s in (recording.pre_trigger_s, recording.length_s))
+    traces = [
+        struck(gather.samples, interval_s, model.frequency_hz, before)[:, : before + after]
+        for gather in gathers
+    ]
+    peaks = np.concatenate([np.abs(samples).max(axis=1) for samples in traces])
     usual = float(np.median(peaks)) or float(peaks.max()) or 1.0
     random = np.random.default_rng(recording.seed)
-    before = round(recording.pre_trigger_s / recording.interval_s)
-    recorded = []
-    for gather in gathers:
-        lead = round(-gather.start_s / gather.interval_s)
-        samples = np.pad(gather.samples / usual, ((0, 0), (before, 0)))[:, lead:]
-        rms = recording.noise * peaks.min() / usual
-        samples += ground_noise(rms, samples.shape, gather.interval_s, random)
-        recorded.append(Gather(samples, gather.interval_s, -before * gather.interval_s))
-    return recorded
+    for samples in traces:
+        samples += ground_noise(recording.noise * peaks.min(), samples.shape, interval_s, random)
+        samples /= usual
+    return [Gather(samples, interval_s, -before * interval_s) for samples in traces]

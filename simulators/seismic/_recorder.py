@@ -15,7 +15,7 @@ __all__ = ["Mishaps", "Recorder"]
 
 _SOUND_M_S = 340.0
 _MAINS_HZ = 50.0
-_FILLED = 0.8  # of full scale, by a channel whose gain is well set
+_FILLED = 0.8  # of full scale, at most, by a channel whose gain is well set
 _FEWEST = 16  # samples
 _DIN = 0.03  # on a noisy channel: as large as the first arrival some 20 m from the hammer
 
@@ -62,7 +62,10 @@ class Recorder:
         then_s = times_s - mishaps.trigger_early_s
         samples = np.array([np.interp(then_s, clean.times_s, row, 0, 0) for row in clean.samples])
         peaks = np.abs(clean.samples).max(axis=1, keepdims=True)
-        samples *= mishaps.strength * _FILLED * self.full_scale / np.where(peaks > 0, peaks, 1)
+        # Far channels are turned up, but stay the quieter. The loudest may be under the hammer.
+        near = np.sort(peaks, axis=0)[-2:].min() or 1.0
+        level = np.minimum(0.3 * (peaks / near) ** 0.7, _FILLED) * self.full_scale
+        samples *= mishaps.strength * level / np.where(peaks > 0, peaks, 1)
         gather = Gather(samples, clean.interval_s, clean.start_s)
         return self._through_the_wires(gather, mishaps, random)
 

@@ -37,7 +37,7 @@ _OFFSET_M = np.array([np.abs(_GEOPHONES_M - blow.source_m) for blow in MODEL.blo
 
 
 def time_term_times_s():
-    """Offset over velocity, and a delay under each end, from the model itself. Nothing is fitted."""
+    """Offset over velocity, and a delay under each end, from the model: nothing is fitted."""
     velocities = MODEL.ground.velocities_m_s
 
     def delay_s(x_m, refractor):
@@ -77,8 +77,8 @@ class Fit:
 
     def __str__(self):
         return (
-            f"R^2 {self.r2:.4f}, slope {self.slope:.3f}, intercept {1e3 * self.intercept_s:+.2f} ms, "
-            f"rms {1e3 * self.rms_s:.2f} ms"
+            f"R^2 {self.r2:.4f}, slope {self.slope:.3f}, "
+            f"intercept {1e3 * self.intercept_s:+.2f} ms, rms {1e3 * self.rms_s:.2f} ms"
         )
 
 
@@ -132,6 +132,10 @@ def main():
     print(f"Time-term against Fermat times: {Fit.of(fermat_times_s(), time_term_times_s())}")
     for name, mesh in GRIDS.items():
         compare(name, replace(MODEL, mesh=mesh))
+    lossless = replace(MODEL, ground=replace(MODEL.ground, qualities=None))
+    compare("M3 with no attenuation", replace(lossless, mesh=GRIDS["M3, 500 x 500"]))
+    for name in list(GRIDS)[:2]:
+        compare(f"{name}, at 30 Hz", replace(MODEL, mesh=GRIDS[name], frequency_hz=30.0))
 
 
 if __name__ == "__main__":
