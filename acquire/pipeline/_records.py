@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from acquire.pipeline import _vibrator
 from acquire.pipeline._corrections import RecordEdits
 from acquire.pipeline._inbox import Entry, Heading
 from acquire.pipeline._pick_cache import PickCache
 from acquire.pipeline._positions import Placed
 from qc._arrays import Floats
+from qc.reflection._sweep import Pilot
 from qc.seismic._gather import Gather
 from qc.seismic._shot import Shot, Traces
 from qc.seismic.checks._channels import Examined, Symptoms
@@ -34,11 +36,21 @@ class Picked:
     moved: tuple[int, ...] = ()  # channels whose pick a person set or deleted
     trigger_s: float = 0.0  # taken off the times of its shot, but not off `time_s`
     rejected: bool = False
+    pilot: Pilot | None = None
 
     @property
     def id(self) -> str:
         """Tells apart records that share a file name."""
         return record_id(self.entry, self.heading)
+
+    def gather(self) -> Gather:
+        """The traces as they were picked: a vibrator's are correlated."""
+        assert self.heading is not None
+        return _as_picked(self.heading, self.pilot).load()
+
+
+def _as_picked(heading: Heading, pilot: Pilot | None) -> Heading:
+    return _vibrator.as_a_blow(heading, pilot) if pilot else heading
 
 
 def record_id(entry: Entry, heading: Heading | None) -> str:
@@ -50,16 +62,24 @@ def _first_channel(entry: Entry, heading: Heading) -> int:
 
 
 def from_record(
-    entry: Entry, heading: Heading, placed: Placed, unused: tuple[int, ...], kept: PickCache | None
+    entry: Entry,
+    heading: Heading,
+    placed: Placed,
+    unused: tuple[int, ...],
+    kept: PickCache | None,
+    *,
+    pilot: Pilot | None = None,
 ) -> Picked:
     index = entry.headings.index(heading)
     label = entry.label
     if len(entry.headings) > 1:
         label = f"{heading.number or index + 1} of {entry.name}"
 
-    key, kept = (entry.digest, index, placed.key, unused), {} if kept is None else kept
+    swept = (pilot, _vibrator.code_digest()) if pilot else ()
+    key, kept = (entry.digest, index, placed.key, unused, *swept), {} if kept is None else kept
+    heard = _as_picked(heading, pilot)
     if (picks := kept.get(key)) is None:
-        gather = heading.load()
+        gather = heard.load()
         if silenced := [channel - 1 for channel in unused if channel <= heading.channels]:
             gather = replace(gather, samples=gather.samples.copy())
             gather.samples[silenced] = 0
@@ -68,11 +88,13 @@ def from_record(
     if placed.source is None or placed.receivers is None:
         checked = Examined(entry.name, label, Symptoms.of(picks), placed.receivers)
     else:
-        traces = Traces(picks, heading.load, heading.end_s, heading.stack, heading.start_s)
+        traces = Traces(picks, heard.load, heard.end_s, heard.stack, heard.start_s)
         places = placed.source, placed.receivers
         checked = Shot(entry.name, label, *places, picks.time_s, picks.sigma_s, traces)
     first = _first_channel(entry, heading)
-    return Picked(entry, label, picks.time_s, picks.sigma_s, [checked], heading, placed, first)
+    return Picked(
+        entry, label, picks.time_s, picks.sigma_s, [checked], heading, placed, first, pilot=pilot
+    )
 
 
 def edited(record: Picked, edits: RecordEdits) -> Picked:

@@ -9,11 +9,14 @@ from functools import partial
 from acquire.pipeline._corrections import Corrections, RecordEdits
 from acquire.pipeline._deaths import Deaths
 from acquire.pipeline._file_findings import not_analysed
-from acquire.pipeline._inbox import Entry, Inbox
+from acquire.pipeline._inbox import Entry, Heading, Inbox
 from acquire.pipeline._pick_cache import PickCache
 from acquire.pipeline._placing import Places
+from acquire.pipeline._positions import Placed
 from acquire.pipeline._records import Picked, edited, from_record, from_table
+from acquire.pipeline._vibrator import Geophones, no_sweep
 from qc._findings import Finding
+from qc.reflection._sweep import NoSweepError, Pilot
 
 _Job = tuple[Hashable, Entry, Callable[[], Picked]]
 Progress = Callable[[Sequence[_Job]], Iterable[_Job]]
@@ -27,14 +30,22 @@ class Shots:
         self._edited: dict[Hashable, Picked] = {}
 
     def picked(
-        self, inbox: Inbox, corrections: Corrections, unused: tuple[int, ...], progress: Progress
+        self,
+        inbox: Inbox,
+        corrections: Corrections,
+        unused: tuple[int, ...],
+        progress: Progress,
+        pilot: Pilot | None = None,
     ) -> list[Picked | Finding]:
-        jobs = self._jobs(inbox, corrections, unused)
+        jobs = self._jobs(inbox, corrections, unused, pilot)
         done = {key: self._picked[key] for key, _, _ in jobs if key in self._picked}
         for key, entry, work in progress([job for job in jobs if job[0] not in done]):
             try:
                 with self._deaths.blamed_on(entry.event.seq):
                     done[key] = work()
+            except NoSweepError as error:
+                assert pilot is not None
+                done[key] = no_sweep(entry.name, pilot, error)
             except Exception as error:  # one strange record must not end the day
                 _log.debug("Picking %s failed", entry.name, exc_info=True)
                 done[key] = not_analysed(entry.name, error)
@@ -46,14 +57,28 @@ class Shots:
                 results[index] = self._edited[key] = known.get(key) or edited(record, edits)
         return results
 
-    def _jobs(self, inbox: Inbox, corrections: Corrections, unused: tuple[int, ...]) -> list[_Job]:
+    def _jobs(
+        self, inbox: Inbox, corrections: Corrections, unused: tuple[int, ...], pilot: Pilot | None
+    ) -> list[_Job]:
         """One for each record or pick file, keyed by all that its result depends on."""
-        places = dict(self._places.of(inbox, corrections))
+        places = self._placed(inbox, corrections, pilot)
         jobs: list[_Job] = []
         for entry in inbox.entries:
             if entry.table is not None:
                 jobs.append((entry, entry, partial(from_table, entry)))
             for heading in entry.headings:
-                work = partial(from_record, entry, heading, places[heading], unused, self._cache)
-                jobs.append(((heading, places[heading].key, unused), entry, work))
+                placed = places[heading]
+                work = partial(
+                    from_record, entry, heading, placed, unused, self._cache, pilot=pilot
+                )
+                jobs.append(((heading, placed.key, unused, pilot), entry, work))
         return jobs
+
+    def _placed(
+        self, inbox: Inbox, corrections: Corrections, pilot: Pilot | None
+    ) -> dict[Heading, Placed]:
+        if pilot is None:
+            return dict(self._places.of(inbox, corrections))
+        geophones = Geophones(inbox, pilot)
+        both = zip(inbox.headings(), self._places.of(geophones, corrections), strict=True)
+        return {whole: geophones.with_the_pilot(whole, placed) for (_, whole), (_, placed) in both}

@@ -67,12 +67,17 @@ def traces_view(
     }
 
 
-def _loaded(state: State, record_id: str) -> tuple[Picked, Gather]:
+def record_of(state: State, record_id: str) -> Picked:
     record = next((record for record in state.records if record.id == record_id), None)
     if record is None or record.heading is None:
         raise HTTPException(404, "There is no such record.")
+    return record
+
+
+def _loaded(state: State, record_id: str) -> tuple[Picked, Gather]:
+    record = record_of(state, record_id)
     try:
-        return record, _display.finite(record.heading.load())
+        return record, _display.finite(record.gather())
     except UnreadableError as error:
         raise HTTPException(404, f"{record.entry.name} {error}.") from error
 

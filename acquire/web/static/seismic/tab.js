@@ -14,7 +14,10 @@ const VIEWS = {
   statics: "Statics",
   reciprocity: "Reciprocity",
   fold: "Fold",
+  spectrum: "Spectrum",
+  reflections: "Reflections",
 };
+const OF_TRACES = ["gather", "spectrum", "reflections"];
 const OFFERED = {
   none: [],
   line: ["curves", "field", "slices", "statics", "reciprocity", "fold"],
@@ -46,7 +49,7 @@ export function mount(container) {
       const hasTraces = state.records.length > 0;
       const isGather = hasTraces && (wanted ?? "gather") === "gather";
       const [survey] = await Promise.all([fetched("shots"), isGather && showView("gather")]);
-      const offered = [...(hasTraces ? ["gather"] : []), ...OFFERED[survey.kind]];
+      const offered = [...(hasTraces ? OF_TRACES : []), ...OFFERED[survey.kind]];
       for (const [name, one] of Object.entries(choice.buttons)) one.hidden = !offered.includes(name);
       empty.hidden = offered.length > 0;
       if (!isGather) await showView(offered.includes(wanted) ? wanted : offered[0], survey);

@@ -1,0 +1,1 @@
+"""Quick looks at a day, for the command and the page."""
