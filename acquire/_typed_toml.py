@@ -24,7 +24,7 @@ _SLIPS = (
 
 def read_toml(text: str) -> dict[str, Any]:
     try:
-        return _in_lower_case(tomllib.loads(text))
+        return in_lower_case(tomllib.loads(text))
     except UnreadableError:
         raise
     except RecursionError:
@@ -39,14 +39,14 @@ def _hint(text: str, complaint: str) -> str:
     return next((f". {hint}" for slip, hint in _SLIPS if line and re.search(slip, line)), "")
 
 
-def _in_lower_case(table: dict[str, Any]) -> dict[str, Any]:
+def in_lower_case(table: dict[str, Any]) -> dict[str, Any]:
     plain: dict[str, Any] = {}
     for typed, value in table.items():
         key = typed.lower()
         if key in plain:
             raise UnreadableError(f"gives {key} twice, in different letter case")
         if isinstance(value, dict) and key != _KEYED_BY_FILE:
-            value = _in_lower_case(value)
+            value = in_lower_case(value)
         elif isinstance(value, str) and key in _KEYWORDS:
             value = value.lower()
         elif isinstance(value, str) and key in _PATHS and re.search(r"[\0-\x1f]", value):

@@ -93,7 +93,7 @@ def _plan(
     velocities: Annotated[str | None, typer.Option(help="Top down, in m/s: 400,1500,3000.")] = None,
     resistivities: Annotated[str | None, typer.Option(help="Top down, in ohm m.")] = None,
     thicknesses: Annotated[
-        str | None, typer.Option(help="In m. With one too few, the last layer starts at the target.")
+        str | None, typer.Option(help="In m. With one too few, the last reaches the target.")
     ] = None,
     channels: int = 24,
     geophone_spacing: Annotated[float | None, typer.Option(help="In m, if it is fixed.")] = None,
@@ -159,7 +159,7 @@ def _simulate(
 @_app.command("model")
 def _model(
     output: Annotated[Path, typer.Option(help="The folder to write the records in.")],
-    source: Annotated[Path | None, typer.Argument(help="A model file (TOML), or a session.")] = None,
+    source: Annotated[Path | None, typer.Argument(help="A model file, or a session.")] = None,
     example: Annotated[str | None, typer.Option(help="A model to start from: three-layer.")] = None,
     method: Annotated[
         str | None, typer.Option(help="Which section of a session; time-term if left out.")

@@ -12,7 +12,7 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 from acquire._errors import UsageError
 from acquire._rig_settings import Metres, Mistake, Strict
 from acquire._survey_file import mistake_in
-from acquire._typed_toml import _in_lower_case, read_toml
+from acquire._typed_toml import in_lower_case, read_toml
 from acquire.modelling._ground import Base, Layers
 from acquire.modelling._model import Blow, Mesh, Model, Recording
 from drivers._errors import UnreadableError
@@ -131,7 +131,7 @@ class _File(Strict):
         """Those given as [[layers]] go by their numbers."""
         if not isinstance(value, list):
             return value
-        return _in_lower_case({str(number): one for number, one in enumerate(value, 1)})
+        return in_lower_case({str(number): one for number, one in enumerate(value, 1)})
 
     @model_validator(mode="after")
     def _stacked(self) -> Self:
