@@ -19,6 +19,7 @@ from qc.sections._section import UnsupportedError
 from qc.seismic._survey import Assessment
 
 _ALL_UP_TO = 8
+_SOUND_M_S = 340
 _TRIGGER_DIGITS = 4  # each new shot refines the others' errors a little, and must not restack them
 
 
@@ -149,4 +150,7 @@ def _chosen(basis: Basis, typed_m_s: float | None, at_m: float) -> tuple[Velocit
         )
     knots = zip(peaks.m_s, peaks.times_s, strict=True)
     listed = ", ".join(f"{v:,.0f} m/s at {1e3 * t:.0f} ms" for v, t in knots)
-    return peaks, f"The first {len(basis.takes)} shot points give {listed}, at {at_m:.1f} m."
+    said = f"The first {len(basis.takes)} shot points give {listed}, at {at_m:.1f} m."
+    if min(peaks.m_s) < _SOUND_M_S:
+        said += " Anything this slow may be ground roll: check the gather, or type a velocity."
+    return peaks, said

@@ -10,7 +10,7 @@ const STEP = 1.05;
 
 function velocityControl(refresh, inUse) {
   const { root, input, read } = optionalNumber("Velocity (m/s)", RANGE, refresh);
-  input.placeholder = "automatic";
+  input.placeholder = "auto";
   const set = (value) => {
     input.value = value;
     refresh();
