@@ -39,7 +39,8 @@ def main():
             axes.set_xlabel(axes.get_xlabel() * (axes is column[-1]))
             depth_m = rock_head_m(result.section, x_m, between_m_s)
             speeds = ", ".join(f"{v:.0f}" for v in result.section.velocities_m_s)
-            apart = f"{np.nanmedian(depth_m):.2f} ({100 * np.nanmedian(abs(depth_m / usual_m - 1)):.0f} %)"
+            percent = 100 * np.nanmedian(abs(depth_m / usual_m - 1))
+            apart = f"{np.nanmedian(depth_m):.2f} ({percent:.0f} %)"
             rows[result.method] += [f"{1e3 * result.rms_s:.2f}", apart, speeds]
     figure.savefig(Path(__file__).with_suffix(".png"), metadata={"Software": None})
     for method, cells in rows.items():

@@ -1,4 +1,4 @@
-"""A long day, sped up: each of its minutes has one shot, and they come as fast as they are shown."""
+"""A long day, sped up: each minute has one shot, and they come as fast as they are shown."""
 
 import os
 import socket

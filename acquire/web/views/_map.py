@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from acquire._journal import Json
-from acquire.pipeline._state import State
 from acquire.pipeline._progress import planned_places
+from acquire.pipeline._state import State
 from qc.seismic._layout import Frame
 from qc.seismic._shot import Shot
 

@@ -11,7 +11,7 @@ import numpy as np
 from qc._arrays import Floats, distances
 from qc.sections._arrivals import Arrivals
 from qc.sections._cut import cut
-from qc.sections._section import Grid, Plot, Profile, Section, UnsupportedError
+from qc.sections._section import Plot, Profile, Section, UnsupportedError
 from qc.sections.tomography._forward import first_arrivals_s
 from qc.sections.xtv import _working
 from qc.sections.xtv._columns import Stripped, filled, merge, strip_each
