@@ -159,6 +159,9 @@ def _remove_crosstalk(gather: Gather, live: Flags) -> None:
     pulse = np.flatnonzero(common > 4 * np.median(np.abs(around[:, split - first :])))
     if not len(pulse) or pulse[-1] >= split - first:
         return
+    before = gather.samples[live, max(first - 1, 0)] - level[:, 0]
+    if first and np.quantile(np.abs(before), 0.35) > 0.5 * common.max():
+        return  # it was there already: a slow swell, and no pulse
     during = around[:, : pulse[-1] + 2]
     unit = during / (np.linalg.norm(during, axis=1, keepdims=True) + 1e-30)
     shape = np.linalg.svd(unit, full_matrices=False)[2][0]

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from acquire._survey_file import Settings
 from acquire.web.views._gathers import gather_view
 from qc.reflection._sweep import NoSweepError, Pilot, correlated
-from qc.seismic import Gather
-from tests.reflection.grounds import day_of, ricker, sweep, vibrator_seg2
+from qc.seismic import Gather, pick_first_breaks
+from tests.reflection.grounds import day_of, ricker, sweep, vibrated, vibrator_seg2
 from tests.running import run
 from tests.seismic import Ground, at, line
 
@@ -94,3 +94,12 @@ def test_a_missing_pilot_is_named_with_its_file(tmp_path):
             day.configure(settings(pilot_channel=channel))
             said = f"1.dat cannot be correlated: channel {channel}, the pilot, {cause}."
             assert [finding.message for finding in day.state().findings] == [said]
+
+
+@pytest.mark.parametrize("band_hz", [(10, 100), (15, 120)])
+def test_a_slow_wavelet_is_not_taken_for_the_triggers_crosstalk(band_hz):
+    for x in (0, 16, 30, 46):
+        gather = correlated(vibrated(x, band_hz), Pilot(25))
+        geophones = Gather(gather.samples[:24], gather.interval_s, gather.start_s)
+        time_s = pick_first_breaks(geophones, line(), at(x)).time_s
+        assert time_s == pytest.approx(Ground().times_s(at(x), line()), abs=0.002)
