@@ -58,6 +58,7 @@ class Apart:
     def _end(self) -> None:
         if self._process is not None:
             self._process.kill()
+            self._process.join(1)
             self._process = None
 
 

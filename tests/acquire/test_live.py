@@ -88,10 +88,10 @@ async def until(daemon, wanted):
 async def test_the_page_answers_while_analysis_runs(daemon, tmp_path, monkeypatch):
     busy, release, analyse = threading.Event(), threading.Event(), Day.state
 
-    def held(day):
+    def held(day, progress):
         busy.set()
         release.wait(PATIENCE_S)
-        return analyse(day)
+        return analyse(day, progress)
 
     monkeypatch.setattr(Day, "state", held)
     Spread().save(tmp_path / "records", [0])

@@ -36,6 +36,7 @@ from tests.seismic import Spread, line
 
 MARKUP = '<img src=x onerror="alert(1)"> &amp; </td></para> {{ 7 * 7 }} $x^$ Ω é'
 ODD_FILE = "=1+1 <b>5.dat"
+PLOTS = 5 + 6 + 1  # of the data, the six methods' sections, and the fit
 
 
 class Page(HTMLParser):
@@ -164,7 +165,8 @@ def test_the_report_gives_the_planted_statics_and_what_is_open(document):
 def test_the_html_needs_nothing_else_and_keeps_words_as_text(day):
     page = Page(day.client.get("api/report.html").text)
     assert page.tags.isdisjoint({"script", "i", "b"})
-    assert [address[:14] for address in page.addresses] == ["data:,", *["data:image/png"] * 5]
+    assert [address[:14] for address in page.addresses] == ["data:,", *["data:image/png"] * PLOTS]
+    assert sum(text.endswith("What is not resolved is blank.") for text in page.texts) == 6
     assert {f"Note: {MARKUP}", "<i>Observer</i>"} <= set(page.texts)
     assert any(ODD_FILE in text for text in page.texts)
 
@@ -173,7 +175,7 @@ def test_the_pdf_is_made_outside_the_daemon(day):
     answer = day.client.get("api/report.pdf")
     assert answer.headers["content-disposition"] == 'attachment; filename="day-report.pdf"'
     assert f"Note: {MARKUP}" in pdf_text(answer.content)
-    assert sum(len(page.images) for page in PdfReader(io.BytesIO(answer.content)).pages) == 5
+    assert sum(len(page.images) for page in PdfReader(io.BytesIO(answer.content)).pages) == PLOTS
     daemon = psutil.Process(day.process.pid)
     assert daemon.children() == []
     if sys.platform == "linux":
@@ -215,7 +217,7 @@ def test_the_error_model_is_the_noise_that_was_put_in(tmp_path):
     model = section(document, "Error model of the readings")[0]
     assert float(re.search(r"([\d.]+)%", model)[1]) == pytest.approx(1.0, abs=0.2)
     assert document.verdict.state == "good"
-    assert len(Page(rendered(document, "html").decode()).addresses) == 1 + 3
+    assert len(Page(rendered(document, "html").decode()).addresses) == 1 + 3 + 1  # a sounding
 
 
 async def test_a_driven_spread_is_a_few_lines_and_a_mended_electrode(tmp_path):

@@ -14,18 +14,27 @@ def read(tmp_path, text):
     return read_survey_file(tmp_path / "day.toml")
 
 
+def _keys(table):
+    for key, value in table.items():
+        yield from _keys(value) if isinstance(value, dict) else [key]
+
+
 def test_init_writes_the_defaults_and_each_section_works_once_uncommented(tmp_path):
     path = tmp_path / "survey.toml"
     assert run("init", path).returncode == 0
     assert read_survey_file(path) == SurveyFile()
     sections = re.findall(r"^# \[.*?\n(?:# .*\n)+", text := path.read_text(), re.MULTILINE)
-    assert len(sections) == 10
+    assert len(sections) == 15
     (tmp_path / "sequence.csv").write_text("1,4,2,3\n")
     for section in sections:
         survey = read(tmp_path, re.sub(r"(?m)^# ", "", section))
-        changed = survey.model_dump(exclude_defaults=True).values()
+        assert survey.section.xtv.rules() == SurveyFile().section.xtv.rules()
+        by_preset = {"section": {"xtv": set(vars(survey.section.xtv.rules()))}}
+        changed = survey.model_dump(exclude_defaults=True, exclude=by_preset).values()
         named = {"driver", "port", "switch_port", "user", "password", "file", "levels", "roll"}
-        assert {key for table in changed for key in table} <= named
+        named |= {"target_depth_m", "layers", "crossovers_m", "xy_m", "datum_m", "azimuth_deg"}
+        named |= {"cell_m", "depth_m", "archie", "shots_m", "readings"}
+        assert {key for table in changed for key in _keys(table)} <= named
     assert "is there already" in run("init", path).stderr
     assert path.read_text() == text
 

@@ -24,6 +24,7 @@ from tests.seismic import Spread, line
 
 POINTS_M = (0, 46, 10, 34, 20, 28, 4, 40, 16, 24, 38, 8, 30, 14)
 ARGUMENTS = {"record_id": "{seq}-1", "shot_id": "{seq}-1", "channel": "15"}
+ARGUMENTS |= {"method": "time-term", "name": "section.csv"}
 QUERY = "?electrode=21&kind=reciprocity&file=batch-2.ohm"
 
 

@@ -56,6 +56,7 @@ def real_values(daemon):
         "query kind": [finding["kind"] for finding in findings if finding.get("electrode")]
         + ["outlier", "reciprocity"],
         "file": ["a.ohm", "1.dat"],
+        "name": ["section.csv", "section.vtk", "statics.csv", "6.dat"],
         "position": list(range(8)),
         "turn": [status["turn"] for status in state["instruments"].values() if "turn" in status],
     }

@@ -95,7 +95,7 @@ def test_one_tap_saves_the_report_or_the_session(open_log, browser, tmp_path):
         assert "day/journal.sqlite" in archive.namelist()
     report = browser.new_page(viewport=page.viewport_size, offline=True, bypass_csp=True)
     report.goto((tmp_path / "day-report.html").as_uri())
-    assert report.evaluate("[...document.images].map((one) => one.naturalWidth > 0)") == [True] * 5
+    assert report.evaluate("[...document.images].map((one) => one.naturalWidth > 0)") == [True] * 12
     assert_usable(report)
     report.close()
 
