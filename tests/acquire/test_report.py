@@ -182,6 +182,7 @@ def test_the_pdf_is_made_outside_the_daemon(day):
         loaded = " ".join(part.path for part in daemon.memory_maps())
         assert "numpy" in loaded
         assert "matplotlib" not in loaded
+        assert "scipy/signal" not in loaded
 
 
 def test_the_download_is_the_same_session_without_its_pairings(day, document, tmp_path):

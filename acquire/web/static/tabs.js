@@ -1,6 +1,6 @@
 // One view at a time.
 import { byId } from "./dom.js";
-import { mounted } from "./lazy.js";
+import { mounted, style } from "./lazy.js";
 import { showSetUp, startSetUp } from "./set-up.js";
 
 const lazily = (name) => [name, mounted(name, "tab", byId(`panel-${name}`))];
@@ -21,7 +21,7 @@ function choose(wanted) {
 
 export function refreshTab(state) {
   // A gather is wanted in a hurry, so its code comes ahead. A failure shows when the tab is opened.
-  if (state.records.length) import("./seismic/tab.js").catch(() => {});
+  if (state.records.length) Promise.allSettled([import("./seismic/tab.js"), style("seismic")]);
   return TABS[open](state);
 }
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 from scipy import sparse
-from scipy.signal import hilbert
 from scipy.sparse.linalg import lsqr
 
 from qc._arrays import Floats, Ints, cauchy_weights
@@ -50,6 +49,8 @@ def amplitude_and_phase(wavelets: Floats) -> tuple[Floats, Floats]:
     Convolution squares the amplitude and doubles the phase. Both are read at the envelope's
     centre, so an error in a pick does not turn the phase.
     """
+    from scipy.signal import hilbert  # 25 MB, which the daemon can do without
+
     analytic = hilbert(wavelets, 2 * wavelets.shape[1], axis=1)[:, : wavelets.shape[1]]
     power, at = np.abs(analytic) ** 2 + 1e-300, np.arange(wavelets.shape[1])
     centres = power @ at / power.sum(axis=1)

@@ -7,7 +7,6 @@ that is the time-depth under their geophone, and the waveform comes along with i
 from __future__ import annotations
 
 import numpy as np
-from scipy.signal import fftconvolve
 
 from qc._arrays import Floats, Ints
 from qc.sections._arrivals import Arrivals
@@ -115,6 +114,8 @@ def _stacked(
     records: Records, pairs: list[Pair], used: Ints, cycles: Floats, axis_s: Floats, count: int
 ) -> tuple[Floats, Floats]:
     """Each station's convolutions summed: on `axis_s` at one size, and from their own onsets."""
+    from scipy.signal import fftconvolve  # 25 MB, which the daemon can do without
+
     traces, wavelets = np.zeros((count, len(axis_s))), np.zeros((count, 2 * cycles.shape[1] - 1))
     for pair in pairs:
         forward, reverse = (cycles[np.searchsorted(used, p)] for p in (pair.forward, pair.reverse))

@@ -8,8 +8,8 @@ const FINEST = 2; // device pixels to one of the page's: more costs time and sho
 
 function cleared(canvas) {
   const ratio = Math.min(FINEST, devicePixelRatio);
-  canvas.width = canvas.clientWidth * ratio;
-  canvas.height = canvas.clientHeight * ratio;
+  const { clientWidth, clientHeight } = canvas; // both first: each change of size costs a layout
+  Object.assign(canvas, { width: clientWidth * ratio, height: clientHeight * ratio });
   const pen = canvas.getContext("2d");
   pen.scale(ratio, ratio);
   return pen;
