@@ -1,22 +1,25 @@
 """Share the kernel's rows among threads that sleep, never spin, while they wait for each other.
 
 Each thread takes a band through many steps, giving up a row at each edge with every step. The
-wedges left between the bands are then filled in. The result is the same for any number of threads.
+wedges left between the bands are then filled in. The result is the same however rows are shared.
 """
 
 import os
+import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
 import numpy as np
 
+from qc._arrays import Floats
 from simulators.waves._kernel import Absorber, Field, Taps, advance
 
-_MOST_STEPS_APART = 128
+_MOST_STEPS_APART = 48
 _FEWEST_ROWS = 16
 _FEWEST_UPDATES = 1_000_000  # between meetings; with fewer, waking a thread costs what it saves
 _COST_OF_ABSORBING_ROW = 3.0
+_EAGERNESS = 0.3  # how much of an imbalance is put right at each meeting
 
 Tile = tuple[int, int, int]  # the kernel's top, bottom and spread
 
@@ -41,34 +44,44 @@ def march(
     threads: int,
 ) -> Iterator[int]:
     """Yield the steps taken whenever all rows are at one time, which includes each of `stops`."""
-    edges = _band_edges(len(field.stiffness), len(absorber.bottom_filters), threads)
-    bands = [[(top, bottom, -1)] for top, bottom in pairwise(edges)]
-    wedges = [[(edge, edge, 1)] for edge in edges[:-1]]
-    wedges[0].append((edges[-1], edges[-1], 1))  # the two outermost are halves
-    steps_apart = int(np.clip(np.diff(edges).min() // 2, 1, _MOST_STEPS_APART))
+    shares: Floats = np.ones(threads)
 
-    def work(tiles: list[Tile], first_step: int, steps: int) -> None:
+    def work(tiles: list[Tile], first_step: int, steps: int) -> float:
+        start_s = time.perf_counter()
         for tile in tiles:
             advance(field, absorber, source, receivers, first_step, steps, *tile)
+        return time.perf_counter() - start_s
+
+    def together(tiles: list[list[Tile]], steps: int) -> list[float]:
+        running = [pool.submit(work, others, done, steps) for others in tiles[1:]]
+        return [work(tiles[0], done, steps), *(future.result() for future in running)]
 
     done = 0
     yield done
     with ThreadPoolExecutor(threads, "waves") as pool:
         for stop in sorted(stops):
             while done < stop:
-                steps = min(steps_apart, stop - done)
-                for own, *others in (bands, wedges):
-                    running = [pool.submit(work, tiles, done, steps) for tiles in others]
-                    work(own, done, steps)
-                    for future in running:
-                        future.result()
+                edges = _band_edges(len(field.stiffness), len(absorber.bottom_filters), shares)
+                steps = int(np.clip(np.diff(edges).min() // 2, 1, _MOST_STEPS_APART))
+                steps = min(steps, stop - done)
+                wedges = [[(edge, edge, 1)] for edge in edges[:-1]]
+                wedges[0].append((edges[-1], edges[-1], 1))  # the two outermost are halves
+                took_s = together([[(top, bottom, -1)] for top, bottom in pairwise(edges)], steps)
+                together(wedges, steps)
+                if len(took_s) == threads:
+                    shares = _rebalanced(shares, took_s)
                 done += steps
                 yield done
 
 
-def _band_edges(rows: int, absorbing_rows: int, threads: int) -> list[int]:
+def _rebalanced(shares: Floats, took_s: list[float]) -> Floats:
+    """Cores differ, and share their time with other work, so a slow one gets fewer rows."""
+    shares = shares / np.maximum(took_s, 1e-6) ** _EAGERNESS
+    return np.clip(shares / shares.mean(), 0.5, 2)
+
+
+def _band_edges(rows: int, absorbing_rows: int, shares: Floats) -> list[int]:
     cost = np.ones(rows - 2)
     cost[len(cost) - absorbing_rows :] = _COST_OF_ABSORBING_ROW
-    before = np.r_[0, np.cumsum(cost)]
-    shares = np.linspace(0, before[-1], threads + 1)
-    return np.unique(1 + np.searchsorted(before, shares)).tolist()
+    before, above = np.r_[0, np.cumsum(cost)], np.r_[0, np.cumsum(shares)]
+    return np.unique(1 + np.searchsorted(before, above / above[-1] * before[-1])).tolist()

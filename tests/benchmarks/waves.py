@@ -17,7 +17,7 @@ ASPECT = round((DZ_M / DX_M) ** 2 * 2**14) / 2**14
 FREQUENCY_HZ = 80.0
 SOURCE_ROW, SOURCE_COLUMN = 10, 250
 WAVELET = ricker(STEP_S * np.arange(STEPS + 1), FREQUENCY_HZ).astype(np.float32)
-ROUNDS = 5
+ROUNDS = 12  # a shared machine gives two whole cores only now and then
 
 
 def three_layers_m_s():
@@ -88,7 +88,7 @@ def devito_kernel(threads, buffers, banded):
 
 
 def kernel_against_devito():
-    """The best of five turns each, after compiling, and the best of three set-ups of Devito."""
+    """The best of many turns each, after compiling, and the best of three set-ups of Devito."""
     threads = usable_cores()
     set_ups = (3, False), (2, False), (2, True)
     ours, *theirs = runs = [our_kernel(threads), *(devito_kernel(threads, *s) for s in set_ups)]
