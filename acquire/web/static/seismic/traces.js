@@ -3,6 +3,8 @@ import { colour } from "../plot.js";
 
 const SWING = 0.7; // lanes, for an amplitude of one
 const WIDEST_SWING = 1.3;
+const SHADE_BITS = 6;
+const SHADES = 1 << SHADE_BITS; // steps across one pixel
 
 // Each sample is the upper half of a little-endian 32-bit float.
 export function decoded(answer) {
@@ -39,45 +41,51 @@ export function paintWiggles(pen, traces, { box, x, timeAt, lane, channels }, ga
   const ratio = pen.getTransform().a;
   const [width, height] = [box.width, box.height].map((size) => Math.max(1, Math.round(size * ratio)));
   const image = new ImageData(width, height);
-  const pixels = new Uint32Array(image.data.buffer);
-  const edges = Float64Array.from({ length: height + 1 }, (_, row) => {
-    return (timeAt(box.top + row / ratio) - traces.start_s) / traces.interval_s;
-  });
+  const pixels = new Int32Array(image.data.buffer);
+  const sampleAt = (row) => (timeAt(box.top + row / ratio) - traces.start_s) / traces.interval_s;
   const halfLine = (ratio * Math.min(1, lane / 6)) / 2;
-  const [scale, widest] = [lane * ratio * SWING * gain, lane * ratio * WIDEST_SWING];
-  const swing = (value) => Math.max(-widest, Math.min(widest, scale * value));
-
-  function span(row, from, to, ink, opacity) {
-    const last = Math.min(width, to);
-    for (let column = Math.max(0, Math.floor(from)); column < last; column++) {
-      const alpha = opacity * (Math.min(to, column + 1) - Math.max(from, column));
-      const at = row * width + column;
-      if (alpha > pixels[at] >>> 24) pixels[at] = ink | (alpha << 24);
-    }
-  }
-
+  const swing = { scale: lane * ratio * SWING * gain, widest: lane * ratio * WIDEST_SWING, halfLine };
   const [black, grey] = [packed(pen, "ink"), packed(pen, "faint")];
-  for (const channel of channels) {
-    const trace = traces.rows[channel - 1];
-    const centre = (x(channel) - box.left) * ratio;
-    const [ink, fill] = faint.includes(channel) ? [grey, 40] : [black, lane < 6 ? 240 : 165];
-    for (let row = 0; row < height; row++) {
-      const from = edges[row];
-      const to = edges[row + 1];
-      if (from < 0 || to >= trace.length - 1) continue;
-      const above = between(trace, from);
-      const below = between(trace, to);
-      let least = Math.min(above, below);
-      let most = Math.max(above, below);
-      for (let k = Math.ceil(from); k < to; k++) {
-        least = Math.min(least, trace[k]);
-        most = Math.max(most, trace[k]);
-      }
-      if (least > 0) span(row, centre, centre + swing(least), ink, fill);
-      span(row, centre + swing(least) - halfLine, centre + swing(most) + halfLine, ink, 255);
-    }
+  const lanes = channels.map((channel) => ({
+    trace: traces.rows[channel - 1],
+    centre: (x(channel) - box.left) * ratio,
+    ink: faint.includes(channel) ? grey : black,
+    fill: faint.includes(channel) ? 40 : lane < 6 ? 240 : 165,
+  }));
+  for (let row = 0; row < height; row++) {
+    const [from, to] = [sampleAt(row), sampleAt(row + 1)];
+    if (from < 0 || to >= traces.length - 1) continue;
+    paintRow(pixels.subarray(row * width, (row + 1) * width), lanes, from, to, swing);
   }
   pen.putImageData(image, Math.round(box.left * ratio), Math.round(box.top * ratio));
+}
+
+function paintRow(pixels, lanes, from, to, { scale, widest, halfLine }) {
+  for (let n = 0; n < lanes.length; n++) {
+    const { trace, centre, ink, fill } = lanes[n];
+    const above = between(trace, from);
+    const below = between(trace, to);
+    let least = Math.min(above, below);
+    let most = Math.max(above, below);
+    for (let k = Math.ceil(from); k < to; k++) {
+      least = Math.min(least, trace[k]);
+      most = Math.max(most, trace[k]);
+    }
+    const left = centre + Math.max(-widest, Math.min(widest, scale * least));
+    const right = centre + Math.max(-widest, Math.min(widest, scale * most));
+    if (least > 0) span(pixels, (SHADES * centre) | 0, (SHADES * left) | 0, ink, fill);
+    span(pixels, (SHADES * (left - halfLine)) | 0, (SHADES * (right + halfLine)) | 0, ink, 255);
+  }
+}
+
+// The ends are whole numbers of shades, since fractions would make garbage at every call.
+function span(pixels, from, to, ink, opacity) {
+  const last = Math.min(pixels.length * SHADES, to);
+  for (let at = Math.max(0, from) & -SHADES; at < last; at += SHADES) {
+    const alpha = (opacity * (Math.min(to, at + SHADES) - Math.max(from, at))) >> SHADE_BITS;
+    const column = at >> SHADE_BITS;
+    if (alpha > pixels[column] >>> 24) pixels[column] = ink | (alpha << 24);
+  }
 }
 
 function between(trace, place) {
