@@ -95,7 +95,7 @@ def ten_hour_day():
         page_s, whole_s, fresh = restarted(*arguments)
     yield Row("Ten-hour day: peak memory", peak, "its first hour", size[0], "MB", "1,000 MB")
     yield Row("Memory in its last hour", size[-1], "the hour before", size[-2], "MB")
-    yield Row("The same", size[-1], "a fresh daemon with that day", fresh, "MB")
+    yield Row("Memory at its end", size[-1], "a fresh daemon with that day", fresh, "MB")
     yield Row("Open files in its last hour", files[-1], "the second", files[1], "")
     yield Row("Threads in its last hour", threads[-1], "the second", threads[1], "")
     yield Row("Killed and restarted: the page, with its findings", page_s, "target", 5, "s", "5 s")
