@@ -64,6 +64,14 @@ def test_res2dinv_ip_follows_the_error_which_may_be_text():
     assert readings.scatter == pytest.approx([0.02, np.nan], nan_ok=True)
 
 
+@pytest.mark.parametrize("row", ["2\t0\t0\t1\t0\t3,25\t8,5", '"2";"0";"0";"1";"0";"3,25";"8,5"'])
+def test_res2dinv_readings_have_decimal_commas_though_the_header_kept_its_points(row):
+    head = ["L", 1, 11, 0, "Type", 1, 1, 1, 1, "Chargeability", "mV/V", "0.01\t1.9"]
+    readings = read(*head, row, 0).readings
+    assert readings.resistance_ohm.tolist() == [3.25]
+    assert readings.chargeability == pytest.approx([0.0085])
+
+
 @pytest.mark.parametrize(
     ("code", "count", "cause"),
     [(1, 1, "line 8: .*more readings"), (1, 3, "line 9: .*after 2 of the 3"), (12, 2, "code 12")],

@@ -27,6 +27,8 @@ from qc.resistivity._readings import Readings
 
 _GENERAL = 11
 _ALONG_THE_GROUND = 2  # the kind of x; 1 is level distance
+_READING = re.compile(r"\s*-?[\d.,]+(?:[\t; ]+-?[\d.][\d.,eE+-]*){2}")
+_DECIMAL_COMMA = re.compile(r"\d,\d+[\t; ]+-?\d|\d[\t; ]+-?\d+,\d")
 _IP_TO_SI = {"mv/v": 1e-3, "mrad": 1e-3, "%": 1e-2}
 
 
@@ -44,10 +46,12 @@ class _Header:
 
 def _rows(text: str) -> deque[Row]:
     """Below the title, which may be empty. Where tabs or semicolons part cells, commas do not."""
-    lines = text.split("\n")
+    lines = text.replace('"', "").split("\n")
     start = next((i for i, line in enumerate(lines[:9]) if i and _is_lone_number(line)), 1)
-    decimal_commas = "," in text and "." not in "".join(lines[start:][:60]).replace("app.", "")
-    decimal_commas = decimal_commas and re.search(r"\d,\d+[\t; ]+-?\d", text) is not None
+    # A spreadsheet turns the readings' marks, but may leave those of the header as they were.
+    readings = "\n".join(line for line in lines[start:][:60] if _READING.match(line))
+    decimal_commas = bool(readings) and "." not in readings
+    decimal_commas = decimal_commas and any(map(_DECIMAL_COMMA.search, lines[start:]))
     rows: deque[Row] = deque()
     for number, line in enumerate(lines[start:], start + 1):
         line = line.replace(",", "." if decimal_commas else " ")
