@@ -236,11 +236,12 @@ def _predict(
 def _invert(
     session: _Session,
     method: Annotated[
-        str,
+        str | None,
         typer.Option(
-            help="intercept, plus-minus, grm, time-term, xtv, tomography, convolution or sounding."
+            help="intercept, plus-minus, grm, time-term, xtv, tomography, convolution or sounding. "
+            "Left out, it is time-term, or sounding for a day with no shots."
         ),
-    ] = "time-term",
+    ] = None,
     survey: Annotated[Path | None, typer.Option(help="A survey file, for its settings.")] = None,
     changes: Annotated[
         list[str] | None, typer.Option("--set", help="Such as layers=3 or target_depth_m=12.")
@@ -251,7 +252,7 @@ def _invert(
     """Make a depth section, and say whether it reaches the target."""
     from acquire.cli._invert import invert
 
-    invert(session, method.lower(), survey, changes or [], output, json)
+    invert(session, method and method.lower(), survey, changes or [], output, json)
 
 
 @_app.command("look")

@@ -22,13 +22,13 @@ from qc.sections._section import UnsupportedError
 
 def invert(
     session: Path,
-    method: str,
+    method: str | None,
     survey: Path | None,
     changes: Sequence[str],
     output: Path | None,
     wants_json: bool,
 ) -> None:
-    if method not in TITLES:
+    if method is not None and method not in TITLES:
         raise UsageError(f"There is no method {method!r}. Choose from {', '.join(TITLES)}.")
     form = output.suffix[1:].lower() if output else ""
     if output and form not in FORMATS:
@@ -36,6 +36,7 @@ def invert(
     given = read_survey_file(survey).section if survey else None
     day = Interpreter.of(stored_state(session))
     day = replace(day, settings=_changed(given or day.settings, changes))
+    method = method or next(iter(day.offered()), "time-term")
     try:
         result = day.result(method)
         files = {output: FORMATS[form](result.section)} if output else {}

@@ -69,7 +69,9 @@ def _ground(section: Section, x_m: Floats) -> Floats:
     """Beyond the profile's ends the line goes straight on, and level."""
     along_m, points = section.profile.x_m, section.profile.points
     ground = np.column_stack([np.interp(x_m, along_m, column) for column in points.T])
-    way = np.r_[points[-1, :2] - points[0, :2], 0] / max(np.ptp(along_m), 1e-9)
+    way = np.array([1.0, 0, 0])  # a lone sounding has no direction, but its cells need a width
+    if length_m := np.ptp(along_m):
+        way[:2] = (points[-1, :2] - points[0, :2]) / length_m
     return ground + np.outer(x_m - np.clip(x_m, along_m[0], along_m[-1]), way)
 
 

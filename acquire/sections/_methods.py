@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from acquire.sections._settings import SectionSettings
-from qc._arrays import distances
+from qc._arrays import Floats, distances
 from qc.resistivity._survey import Measured
 from qc.sections import _advice, _pictures
 from qc.sections._arrivals import Arrivals
@@ -64,11 +64,19 @@ class Result:
             if (known_m := interface.depth_m[np.isfinite(interface.depth_m)]).size:
                 span = " to ".join(dict.fromkeys(f"{d:.1f}" for d in np.sort(known_m)[[0, -1]]))
                 words.append(f"Interface {number} is {span} m down.")
+        if self.method == "sounding" and len(section.profile.x_m) == 1:
+            words.append(_layers_in_words(section.tables["layers"]))
         if self.rms_s is not None:
             words.append(f"It fits the picks to {1e3 * self.rms_s:.2f} ms.")
         if section.misfit is not None:
             words.append(f"It fits the sounding curves to {100 * section.misfit:.1f} %.")
         return " ".join(words)
+
+
+def _layers_in_words(layers: dict[str, Floats]) -> str:
+    values = " over ".join(f"{float(f'{one:.3g}'):,g}" for one in layers["resistivity_ohm_m"])
+    depths = " and ".join(f"{top_m:.1f}" for top_m in layers["top_m"][1:])
+    return f"{values} ohm m" + (f", changing {depths} m down." if depths else ".")
 
 
 @dataclass(frozen=True, eq=False)

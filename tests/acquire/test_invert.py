@@ -4,6 +4,7 @@ import asyncio
 import csv
 import json
 import os
+import re
 from functools import partial
 
 import numpy as np
@@ -71,6 +72,27 @@ def test_a_grid_is_written_as_cells_in_the_survey_s_coordinates(session, method,
     assert places[:, 2] == pytest.approx([-float(row["depth_m"]) for row in rows], abs=1e-4)
     velocities = [float(row["velocity_m_s"]) for row in rows]
     assert np.array(mesh["velocity_m_s"]) == pytest.approx(velocities, rel=1e-4)
+
+
+def test_a_lone_sounding_says_its_layers_and_has_cells_of_some_width(tmp_path):
+    import pygimli
+
+    halves_m, images = np.geomspace(1.5, 100, 14).round(2), np.arange(1, 2000)
+    places = sorted([*halves_m, *-halves_m, -0.5, 0.5])
+
+    def volts(r):  # 50 over 400 ohm m, at 4 m
+        return 50 / (2 * np.pi) * (1 / r + 2 * np.sum((7 / 9) ** images / np.hypot(r, 8 * images)))
+
+    lines = [len(places), "# x z", *(f"{x} 0" for x in places), len(halves_m), "# a b m n r"]
+    for s in halves_m:
+        numbers = " ".join(str(places.index(x) + 1) for x in (-s, s, -0.5, 0.5))
+        lines.append(f"{numbers} {2 * (volts(s - 0.5) - volts(s + 0.5))}")
+    (tmp_path / "a.ohm").write_text("\n".join([*map(str, lines), ""]))
+    run("check", tmp_path / "a.ohm", "--session", tmp_path / "day")
+    said = inverted(tmp_path / "day", "--output", tmp_path / "a.vtk")["summary"]
+    found = re.match(r"(\S+) over (\S+) ohm m, changing (\S+) m down", said).groups()
+    assert list(map(float, found)) == pytest.approx([50, 400, 4], rel=0.03)
+    assert min(pygimli.load(str(tmp_path / "a.vtk")).cellSizes()) > 0
 
 
 def test_the_target_is_reached_or_an_offset_is_advised(session, tmp_path):

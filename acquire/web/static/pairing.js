@@ -38,7 +38,8 @@ const refresh = async () => show(await getJson("api/pairing"));
 function show(pairing) {
   known = pairing;
   const { name, code, closed, qr = [], addresses = [], tablets = [] } = pairing;
-  write("paired-as", name ? `Paired as ${name}.` : "This tablet can only look.");
+  const unpaired = code ? "This is the host, which pairs itself." : "This tablet can only look.";
+  write("paired-as", name ? `Paired as ${name}.` : unpaired);
   byId("pair-now").hidden = Boolean(name);
   byId("inviting").hidden = !addresses.length;
   write("code", closed ? "Too many wrong guesses" : (code?.replace(/^.../, "$& ") ?? ""));
