@@ -10,7 +10,7 @@ from pathlib import Path
 
 from acquire._daemon import _warm_up
 
-_ELECTRODES = 24
+_ELECTRODES = _GEOPHONES = 24
 
 
 def _wenner_line() -> str:
@@ -25,12 +25,22 @@ def _wenner_line() -> str:
     return "".join(f"{line}\n" for line in lines)
 
 
+def _refraction_line() -> str:
+    """Picks over 400 and 2,000 m/s. The report's tomography compiles its solver on them."""
+    stations = range(1, _GEOPHONES + 1)
+    pairs = [(s, g, 2 * abs(s - g)) for s in (1, 8, 16, _GEOPHONES) for g in stations if s != g]
+    picks = [f"{s} {g} {min(offset / 400, 0.015 + offset / 2000)}" for s, g, offset in pairs]
+    lines = [_GEOPHONES, "# x z", *(f"{2 * k} 0" for k in stations), len(picks), "# s g t", *picks]
+    return "".join(f"{line}\n" for line in lines)
+
+
 def main() -> None:
     _warm_up()
     program = Path(sys.executable).with_name("spreadwatch")
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "line.ohm").write_text(_wenner_line(), encoding="ascii")
-        for command in ("check line.ohm --session day", "report day --output day.pdf"):
+        Path(folder, "line.sgt").write_text(_refraction_line(), encoding="ascii")
+        for command in ("check line.ohm line.sgt --session day", "report day --output day.pdf"):
             done = subprocess.run([program, *command.split()], cwd=folder, capture_output=True)
             if done.returncode:
                 said = (done.stdout + done.stderr).decode(errors="replace")
