@@ -188,3 +188,14 @@ def test_damage_gives_a_cause_or_readings_and_never_a_crash():
         with suppress(UnreadableError):
             read += len(read_any(data.tobytes()).readings) > 0
     assert 0 < read < 300
+
+
+def test_a_row_that_claims_to_be_gigabytes_long_is_refused():
+    with closing(sqlite3.connect(":memory:")) as database:
+        database.executescript("PRAGMA page_size = 512; CREATE TABLE DPV (ID); CREATE TABLE B (ID)")
+        whole = database.serialize()
+    start = whole.index(b"tableB") - 8  # of the row, which begins with its length
+    for last in range(128):
+        damage = b"\xff" * 8 + bytes([last])
+        with pytest.raises(UnreadableError):
+            read_any(whole[:start] + damage + whole[start + len(damage) :])

@@ -36,7 +36,8 @@ def opened(data: bytes) -> Iterator[sqlite3.Connection]:
             # In memory there can be no write-ahead log, and SQLite refuses a header that names one.
             database.deserialize(data[:18] + _ROLLBACK_MODE + data[20:])
             yield database
-        except (sqlite3.Error, UnicodeDecodeError) as error:  # its message may quote the damage
+        # Its message may quote the damage, and a damaged row may claim to be gigabytes long.
+        except (sqlite3.Error, UnicodeDecodeError, MemoryError) as error:
             cause = f" ({error})" if isinstance(error, sqlite3.Error) else ""
             raise UnreadableError(
                 f"is a database that cannot be read{cause}. Copy it from the meter again"
