@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 from acquire._apart import Apart
 from acquire._errors import UsageError
 from acquire.cli import _app
-from tests.resistivity import Meter, dipole_dipole
+from tests.resistivity import Meter, dipole_dipole, two_layers
 from tests.running import run
 from tests.seismic import Ground, Spread, at, line
 
@@ -77,17 +77,11 @@ def test_a_grid_is_written_as_cells_in_the_survey_s_coordinates(session, method,
 def test_a_lone_sounding_says_its_layers_and_has_cells_of_some_width(tmp_path):
     import pygimli
 
-    halves_m, images = np.geomspace(1.5, 100, 14).round(2), np.arange(1, 2000)
+    meter, halves_m = Meter(), np.geomspace(1.5, 100, 14).round(2)
     places = sorted([*halves_m, *-halves_m, -0.5, 0.5])
-
-    def volts(r):  # 50 over 400 ohm m, at 4 m
-        return 50 / (2 * np.pi) * (1 / r + 2 * np.sum((7 / 9) ** images / np.hypot(r, 8 * images)))
-
-    lines = [len(places), "# x z", *(f"{x} 0" for x in places), len(halves_m), "# a b m n r"]
-    for s in halves_m:
-        numbers = " ".join(str(places.index(x) + 1) for x in (-s, s, -0.5, 0.5))
-        lines.append(f"{numbers} {2 * (volts(s - 0.5) - volts(s + 0.5))}")
-    (tmp_path / "a.ohm").write_text("\n".join([*map(str, lines), ""]))
+    meter.positions = np.outer(places, [1, 0, 0])
+    abmn = np.array([[places.index(x) + 1 for x in (-s, s, -0.5, 0.5)] for s in halves_m])
+    (tmp_path / "a.ohm").write_text(meter.udf(abmn, two_layers(meter.positions, abmn, 50, 400, 4)))
     run("check", tmp_path / "a.ohm", "--session", tmp_path / "day")
     said = inverted(tmp_path / "day", "--output", tmp_path / "a.vtk")["summary"]
     found = re.match(r"(\S+) over (\S+) ohm m, changing (\S+) m down", said).groups()
