@@ -44,6 +44,7 @@ def march(
     threads: int,
 ) -> Iterator[int]:
     """Yield the steps taken whenever all rows are at one time, which includes each of `stops`."""
+    cost_above = _cost_above(len(field.stiffness), len(absorber.bottom_filters))
     shares: Floats = np.ones(threads)
 
     def work(tiles: list[Tile], first_step: int, steps: int) -> float:
@@ -61,7 +62,7 @@ def march(
     with ThreadPoolExecutor(threads, "waves") as pool:
         for stop in sorted(stops):
             while done < stop:
-                edges = _band_edges(len(field.stiffness), len(absorber.bottom_filters), shares)
+                edges = _band_edges(cost_above, shares)
                 steps = int(np.clip(np.diff(edges).min() // 2, 1, _MOST_STEPS_APART))
                 steps = min(steps, stop - done)
                 wedges = [[(edge, edge, 1)] for edge in edges[:-1]]
@@ -80,8 +81,12 @@ def _rebalanced(shares: Floats, took_s: list[float]) -> Floats:
     return np.clip(shares / shares.mean(), 0.5, 2)
 
 
-def _band_edges(rows: int, absorbing_rows: int, shares: Floats) -> list[int]:
+def _cost_above(rows: int, absorbing_rows: int) -> Floats:
     cost = np.ones(rows - 2)
     cost[len(cost) - absorbing_rows :] = _COST_OF_ABSORBING_ROW
-    before, above = np.r_[0, np.cumsum(cost)], np.r_[0, np.cumsum(shares)]
-    return np.unique(1 + np.searchsorted(before, above / above[-1] * before[-1])).tolist()
+    return np.r_[0, np.cumsum(cost)]
+
+
+def _band_edges(cost_above: Floats, shares: Floats) -> list[int]:
+    ends = np.r_[0, np.cumsum(shares)]
+    return np.unique(1 + np.searchsorted(cost_above, ends / ends[-1] * cost_above[-1])).tolist()
