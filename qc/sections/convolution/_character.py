@@ -49,7 +49,7 @@ def amplitude_and_phase(wavelets: Floats) -> tuple[Floats, Floats]:
     Convolution squares the amplitude and doubles the phase. Both are read at the envelope's
     centre, so an error in a pick does not turn the phase.
     """
-    from scipy.signal import hilbert  # 25 MB, which the daemon can do without
+    from scipy.signal import hilbert  # 25 MB, so not until it is needed
 
     analytic = hilbert(wavelets, 2 * wavelets.shape[1], axis=1)[:, : wavelets.shape[1]]
     power, at = np.abs(analytic) ** 2 + 1e-300, np.arange(wavelets.shape[1])

@@ -114,7 +114,7 @@ def _stacked(
     records: Records, pairs: list[Pair], used: Ints, cycles: Floats, axis_s: Floats, count: int
 ) -> tuple[Floats, Floats]:
     """Each station's convolutions summed: on `axis_s` at one size, and from their own onsets."""
-    from scipy.signal import fftconvolve  # 25 MB, which the daemon can do without
+    from scipy.signal import fftconvolve  # 25 MB, so not until it is needed
 
     traces, wavelets = np.zeros((count, len(axis_s))), np.zeros((count, 2 * cycles.shape[1] - 1))
     for pair in pairs:
