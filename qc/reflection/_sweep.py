@@ -9,7 +9,7 @@ from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
 from qc._arrays import Floats
-from qc.seismic._gather import Gather
+from qc.seismic._gather import Correlated, Gather
 
 LEAD_S = 0.05  # kept before time zero, so that the picker can measure the noise
 _IN_BAND = 0.02  # of the pilot's greatest power
@@ -50,7 +50,7 @@ def correlated(gather: Gather, pilot: Pilot) -> Gather:
     traces = np.zeros((len(samples), lead + listen + 1))
     for row in np.flatnonzero(np.arange(len(samples)) != pilot.channel - 1):
         traces[row] = fft.irfft(fft.rfft(samples[row], size) * shaping)[np.r_[-lead : listen + 1]]
-    return Gather(traces, interval_s, -lead * interval_s)
+    return Correlated(traces, interval_s, -lead * interval_s)
 
 
 def _band(pilot: Floats, power: Floats) -> tuple[int, int]:

@@ -27,3 +27,7 @@ class Gather:
     @property
     def end_s(self) -> float:
         return self.start_s + self.interval_s * (self.samples.shape[1] - 1)
+
+
+class Correlated(Gather):
+    """A vibrator's record. Time zero is the pilot's, so no trigger has left a pulse there."""

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from qc._arrays import Flags, Floats
-from qc.seismic._gather import Gather
+from qc.seismic._gather import Correlated, Gather
 
 _MAINS_HZ = (50.0, 60.0)
 _HARMONICS = np.array([1, 2, 3, 5])
@@ -45,7 +45,8 @@ def examine(gather: Gather) -> tuple[Health, Gather]:
         hum_hz[rms > hum_rms] = mains_hz
         hum_rms = np.maximum(hum_rms, rms)
     dead |= _deaf(clean, dead)
-    _remove_crosstalk(clean, ~dead)
+    if not isinstance(gather, Correlated):
+        _remove_crosstalk(clean, ~dead)
     return Health(dead, clipped & ~dead & (hum_hz == 0), hum_hz, hum_rms), clean
 
 
@@ -159,9 +160,6 @@ def _remove_crosstalk(gather: Gather, live: Flags) -> None:
     pulse = np.flatnonzero(common > 4 * np.median(np.abs(around[:, split - first :])))
     if not len(pulse) or pulse[-1] >= split - first:
         return
-    before = gather.samples[live, max(first - 1, 0)] - level[:, 0]
-    if first and np.quantile(np.abs(before), 0.35) > 0.5 * common.max():
-        return  # it was there already: a slow swell, and no pulse
     during = around[:, : pulse[-1] + 2]
     unit = during / (np.linalg.norm(during, axis=1, keepdims=True) + 1e-30)
     shape = np.linalg.svd(unit, full_matrices=False)[2][0]

@@ -2,6 +2,7 @@
 
 import json
 from base64 import b64decode
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -100,6 +101,6 @@ def test_a_missing_pilot_is_named_with_its_file(tmp_path):
 def test_a_slow_wavelet_is_not_taken_for_the_triggers_crosstalk(band_hz):
     for x in (0, 16, 30, 46):
         gather = correlated(vibrated(x, band_hz), Pilot(25))
-        geophones = Gather(gather.samples[:24], gather.interval_s, gather.start_s)
+        geophones = replace(gather, samples=gather.samples[:24])
         time_s = pick_first_breaks(geophones, line(), at(x)).time_s
         assert time_s == pytest.approx(Ground().times_s(at(x), line()), abs=0.002)
