@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import contextlib
-import logging
 import threading
 import time
 from typing import Any, Self
 
-from paho.mqtt import MQTTException, publish
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
 
@@ -43,8 +41,6 @@ class OhmPiSimulator:
         listener.on_message = self._hear
 
     def __enter__(self) -> Self:
-        # `publish.single` logs an error as it hangs up, after a message that went well.
-        logging.getLogger("paho.mqtt.client").setLevel(logging.CRITICAL)
         self._thread.start()
         if not self._listening.wait(_START_S):
             self.__exit__()
@@ -91,14 +87,24 @@ class OhmPiSimulator:
     def _publish(self, topic: str, payload: bytes) -> None:
         """On a connection of its own, in MQTT 3.1, and dropped in silence if that fails."""
         broker = self._broker
-        login: Any = broker.user and {"username": broker.user, "password": broker.password}
-        with contextlib.suppress(OSError, MQTTException):
-            publish.single(
-                broker.topic(topic),
-                payload,
-                qos=2,
-                hostname=broker.host,
-                port=broker.port,
-                auth=login,
-                protocol=MQTTProtocolVersion.MQTTv31,
-            )
+        # Not `publish.single`, which tries for ever if the broker goes in mid-message.
+        client = Client(
+            CallbackAPIVersion.VERSION2,
+            protocol=MQTTProtocolVersion.MQTTv31,
+            reconnect_on_failure=False,
+        )
+        if broker.user:
+            client.username_pw_set(broker.user, broker.password)
+
+        def send(*_: object) -> None:
+            client.publish(broker.topic(topic), payload, qos=2)
+
+        def hang_up(*_: object) -> None:
+            client.disconnect()
+
+        client.on_connect, client.on_publish = send, hang_up
+        with contextlib.suppress(OSError):
+            client.connect(broker.host, broker.port)
+            deadline_s = time.monotonic() + _START_S
+            while not client.loop(_RETRY_S) and time.monotonic() < deadline_s:
+                pass
