@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmarks screenshot
+.PHONY: demo test lint benchmarks picker screenshot
 
 demo: $(VENV)/.installed
 	$(BIN)/spreadwatch demo $(ARGS)
@@ -19,6 +19,9 @@ lint: $(VENV)/.installed-dev node_modules/.installed
 
 benchmarks: $(VENV)/.installed-benchmarks
 	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+picker: $(VENV)/.installed-training
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m simulators.picker_training $(ARGS)
 
 screenshot: $(VENV)/.installed-dev
 	$(BIN)/python -m docs.screenshot
@@ -41,3 +44,7 @@ $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 $(VENV)/.installed-benchmarks: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev,benchmarks]'
 	touch $@ $(VENV)/.installed $(VENV)/.installed-dev
+
+$(VENV)/.installed-training: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[training]'
+	touch $@ $(VENV)/.installed
