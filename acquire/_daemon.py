@@ -7,6 +7,7 @@ import logging
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import aclosing
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
@@ -28,7 +29,7 @@ from drivers._folder import Delivered, Folder, Reachable, Removed, watch
 from qc._findings import Finding, Severity
 from qc.seismic import pick_first_breaks
 from qc.seismic._limits import Limits
-from qc.seismic._shot import Shot
+from qc.seismic._shot import Shot, Traces
 from qc.seismic._survey import Survey
 from simulators.seismic._ground import LayeredGround
 from simulators.seismic._recorder import Recorder
@@ -194,6 +195,10 @@ def _warm_up() -> None:
     receivers = np.outer(np.arange(12.0), [2, 0, 0])
     offset_m = receivers[:, 0]
     waves_s = LayeredGround().wave_times_s(offset_m)
-    gather = Recorder().record(waves_s, offset_m, np.random.default_rng(0))
-    picks = pick_first_breaks(gather, receivers, receivers[0])
-    Survey().assess([Shot("", "", receivers[0], receivers, picks.time_s, picks.sigma_s)], Limits())
+    gather, shots = Recorder().record(waves_s, offset_m, np.random.default_rng(0)), []
+    for ends in (slice(None), slice(None, None, -1)):  # from both ends, so that they are compared
+        record, source = replace(gather, samples=gather.samples[ends]), receivers[ends][0]
+        picks = pick_first_breaks(record, receivers, source)
+        traces = Traces(picks, partial(replace, record), record.end_s)
+        shots.append(Shot("", "", source, receivers, picks.time_s, picks.sigma_s, traces))
+    Survey().assess(shots, Limits())

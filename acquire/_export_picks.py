@@ -13,10 +13,12 @@ from acquire._errors import UsageError
 from acquire._spreadsheet import as_text
 from acquire.pipeline._state import State
 from drivers.formats._picks import PickTable, along_line, format_sgt, format_vs
-from qc._arrays import Floats
+from qc._arrays import Flags, Floats
+from qc._findings import counted
 from qc.seismic._shot import Shot
 from qc.seismic.checks._timing import Verdict
 
+_AT_PLATE_M, _PICK_ERROR_S = 0.1, 0.002
 _CSV_TITLES = (
     "file,channel,source_x,source_y,source_z,receiver_x,receiver_y,receiver_z,"
     "time_s,sigma_s,trigger_s,weathering_s"
@@ -31,9 +33,21 @@ class _Exported:
     trigger_s: Floats
     weathering_s: Floats
 
+    @property
+    def time_s(self) -> Floats:
+        """A geophone at the plate has a time of zero, whatever its pick's own error."""
+        time_s = self.shot.time_s - self.trigger_s - self.weathering_s
+        at_plate = (self.shot.offset_m < _AT_PLATE_M) & (time_s > -_PICK_ERROR_S)
+        return np.where(at_plate, np.maximum(time_s, 0), time_s)
+
+    @property
+    def kept(self) -> Flags:
+        """No inversion takes a negative time."""
+        return self.time_s >= 0
+
     def columns(self) -> tuple[Floats, Floats, Floats, Floats]:
-        shot, use = self.shot, self.shot.picked
-        time_s = (shot.time_s - self.trigger_s - self.weathering_s)[use]
+        shot, use = self.shot, self.kept
+        time_s = self.time_s[use]
         sigma_s = np.where(shot.sigma_s > 0, shot.sigma_s, shot.doubt_s)[use]
         return np.tile(shot.source, (use.sum(), 1)), shot.receivers[use], time_s, sigma_s
 
@@ -60,7 +74,7 @@ def _csv(shots: list[_Exported]) -> str:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(_CSV_TITLES.split(","))
     for exported in shots:
-        file, use = as_text(exported.shot.file), exported.shot.picked
+        file, use = as_text(exported.shot.file), exported.kept
         removed = exported.trigger_s[use], exported.weathering_s[use]
         numbers = np.column_stack([*exported.columns(), *removed]).round(6) + 0.0
         for channel, row in zip(np.flatnonzero(use) + 1, numbers.tolist(), strict=True):
@@ -77,7 +91,8 @@ FORMATS: dict[str, Callable[[list[_Exported]], str]] = {
 
 def export_picks(state: State, name: str, statics: str) -> tuple[str, list[str]]:
     """The file's text, and what its user should know about it."""
-    shots = [shot for shot in _exported(state, statics) if shot.shot.picked.any()]
+    every = list(_exported(state, statics))
+    shots = [shot for shot in every if shot.kept.any()]
     if not shots:
         raise UsageError("The session has no picks with known positions to export.")
     try:
@@ -89,6 +104,13 @@ def export_picks(state: State, name: str, statics: str) -> tuple[str, list[str]]
         for picked in state.records
         for record in picked.checked
         if record not in state.seismic.timings
+    ]
+    if negative := sum(int((shot.time_s < 0).sum()) for shot in every):
+        notes.append(f"Left out for a time below zero: {counted(negative, 'pick')}.")
+    notes += [
+        f"Shot {point.shot.label} may have a trigger error. It is unconfirmed, and stays in."
+        for point in state.seismic.points
+        if point.timing.verdict is Verdict.DOUBTED
     ]
     if statics == "keep":
         notes += [

@@ -42,7 +42,8 @@ def _times(state: State, table: Table) -> tuple[Floats, Floats]:
     field = state.seismic.time_field
     if field is None:
         raise UsageError("The session has no picks with known positions to predict from.")
-    return field.predict(ends[:, :2], ends[:, 2:])
+    time_s, sigma_s = field.predict(ends[:, :2], ends[:, 2:])
+    return np.maximum(time_s, 0), sigma_s
 
 
 def _resistances(state: State, table: Table) -> tuple[Floats, Floats]:

@@ -29,6 +29,23 @@ def cauchy_weights(standardised: Floats) -> Floats:
     return 1 / (1 + (standardised / 2.4) ** 2)
 
 
+def cauchy_loss(standardised: Floats) -> float:
+    """Minus the log-likelihood, with tails as heavy as those of real picks."""
+    return float(2 * np.log1p(standardised**2 / 4).sum())
+
+
+def row_medians(table: Floats) -> Floats:
+    """Of each row's finite values, and NaN where it has none.
+
+    >>> row_medians(np.array([[1, np.nan, 3], [np.nan] * 3])).tolist()
+    [2.0, nan]
+    """
+    if not table.shape[1]:
+        return np.full(len(table), np.nan)
+    ordered, counts, rows = np.sort(table), np.isfinite(table).sum(axis=1), np.arange(len(table))
+    return (ordered[rows, np.maximum(counts - 1, 0) // 2] + ordered[rows, counts // 2]) / 2
+
+
 def distances(points: Floats, other: Floats) -> Floats:
     """Distance between points, which broadcast, along the last axis."""
     return np.sqrt(((points - other) ** 2).sum(axis=-1))

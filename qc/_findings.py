@@ -21,6 +21,11 @@ class Moved:
 
 
 @dataclass(frozen=True)
+class MovedAll:
+    moves: tuple[tuple[str, Position, Position], ...]  # each shot's file, logged and true source
+
+
+@dataclass(frozen=True)
 class Shifted:
     early_s: float
 
@@ -43,6 +48,9 @@ class Turned:
     take_outs: int
 
 
+Remedy = Moved | MovedAll | Shifted | Rewired | Swapped | Turned  # with no new measuring
+
+
 @dataclass(frozen=True)
 class Finding:
     """One cause, with its evidence, its place, and what to do about it."""
@@ -58,7 +66,7 @@ class Finding:
     unit: str | None = None
     electrode: int | None = None
     standing: bool = False  # it held before this file too, so it is not the news about it
-    remedy: Moved | Shifted | Rewired | Swapped | Turned | None = None  # with no new measuring
+    remedy: Remedy | None = None
     dismissed: bool = False
 
 
@@ -93,3 +101,11 @@ def listed(names: Sequence[str], most: int = 4) -> str:
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def seen_in(evidence: Sequence[str]) -> str:
+    """
+    >>> seen_in(["air wave"]), seen_in(["first breaks", "air wave"])
+    ('Seen only in the air wave.', 'Seen in the first breaks and air wave.')
+    """
+    return f"Seen {'only ' * (len(evidence) == 1)}in the {listed(evidence, len(evidence))}."

@@ -52,6 +52,8 @@ class Spread:
     length_s: float = 0.2
     interval_s: float = 0.00025
     seed: int = 0
+    air: float = 0.0  # the strength of the air wave, which travels at 340 m/s
+    head_wave: float = 1.0  # its strength, over the direct wave's
 
     def __post_init__(self):
         self.random = np.random.default_rng(self.seed)
@@ -65,7 +67,10 @@ class Spread:
             cycles = np.maximum(now_s - onset_s[:, None], 0) * frequency_hz
             return 6 * cycles**0.7 * np.exp(-2 * cycles) * np.sin(2 * np.pi * cycles)
 
-        samples = -pulse(time_s, self.frequency_hz)
+        direct = np.isclose(time_s - early_s, (distance_m - 1) / self.ground.soil_m_s)
+        samples = -pulse(time_s, self.frequency_hz) * np.where(direct, 1, self.head_wave)[:, None]
+        if self.air:
+            samples += self.air * pulse(early_s + (distance_m - 1) / 340, 450)
         samples += 2 * pulse(time_s + 0.008 + distance_m / 250, self.frequency_hz / 3)
         samples *= strength / distance_m[:, None]
         samples += self.random.normal(0, self.noise, samples.shape)

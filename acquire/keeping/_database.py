@@ -13,7 +13,7 @@ from acquire._errors import UsageError
 from acquire.keeping._disk import sync_folder
 from drivers._folder import SESSION_MARK
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _APPLICATION_ID = 0x53505744
 _FIRST_FORMAT = f"""
 BEGIN;
@@ -71,6 +71,8 @@ def open_to_write(folder: Path, *, write_ahead: bool = True) -> sqlite3.Connecti
             sync_folder(folder)
         if checked_format(db, folder) == 1:
             db.executescript(_TO_FORMAT_2)
+        if checked_format(db, folder) == 2:  # only new kinds of correction, which 2 would ignore
+            db.execute("PRAGMA user_version = 3")
         if write_ahead:
             db.execute("PRAGMA journal_mode = WAL")
         db.execute("SELECT 1 FROM events")  # makes the shared memory file now, or fails now

@@ -33,6 +33,7 @@ class RecordEdits:
     trigger_s: float = 0.0
     rewirings: tuple[tuple[int, int, bool], ...] = ()
     rejected: bool = False
+    moved_singly: tuple[int, ...] = ()  # channels
 
 
 @dataclass
@@ -75,7 +76,14 @@ class Corrections:
         match body["kind"]:
             case "pick":
                 picks = *edits.picks, (body["channel"], body["time_s"])
+                singly = *edits.moved_singly, body["channel"]
+                self.records[record] = replace(edits, picks=picks, moved_singly=singly)
+            case "picks":
+                picks = *edits.picks, *zip(body["channels"], body["times_s"], strict=True)
                 self.records[record] = replace(edits, picks=picks)
+            case "positions":
+                for each, source in zip(body["records"], body["sources"], strict=True):
+                    self.records[each] = replace(self.on(each), source=tuple(source))
             case "position":
                 self.records[record] = replace(edits, source=tuple(body["source"]))
             case "trigger":
@@ -159,7 +167,9 @@ def _calls_for(finding: Finding, advice: Advice) -> bool:
 def _target(body: Json) -> Hashable:
     keys = {
         "pick": ("record", "channel"),
+        "picks": ("record", "channels"),
         "position": ("record",),
+        "positions": ("records",),
         "trigger": ("record",),
         "rewire": ("first", "last", "swapped", "records"),
         "swap": ("electrodes",),

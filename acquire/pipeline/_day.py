@@ -170,6 +170,7 @@ class Day:
         results = self._shots.picked(inbox, corrections, unused, progress, pilot)
         records = [result for result in results if isinstance(result, Picked)]
         seismic = _heeding(self._seismic(records, settings), corrections)
+        records = self._shots.as_revised(records, seismic.revised)
         runs, resistivity = self._meters.assess(inbox, self._spreads, settings, corrections)
         resistivity = _heeding(resistivity, corrections)
         broken = list(_file_findings.unreadable(inbox))

@@ -13,7 +13,7 @@ from acquire.pipeline._inbox import Entry, Inbox
 from acquire.pipeline._records import Picked
 from drivers._errors import ForeignFileError, TooLargeError
 from qc._findings import Advice, Finding, Severity, listed
-from qc.seismic.checks._position import SUPPLY_GEOMETRY
+from qc.seismic.checks._cables import SUPPLY_GEOMETRY
 
 
 def unreadable(inbox: Inbox) -> Iterator[tuple[Finding, Advice | None]]:

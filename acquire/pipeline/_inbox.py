@@ -120,8 +120,11 @@ class Inbox:
                 self.entries.insert(place, replace(copy, label=self._label(copy.name)))
 
     def _label(self, name: str) -> str:
-        numbers = re.findall(r"[0-9]{1,12}", name.rpartition(".")[0] or name)
+        stem = name.rpartition(".")[0] or name
+        numbers = re.findall(r"[0-9]{1,12}", stem)
         short = str(int(numbers[-1])) if numbers else name
+        if place := re.search(r"([0-9]{1,6}\.[0-9]{1,3}) ?m$", stem):  # named by its distance
+            short = f"{float(place[1]):g}"
         return name if any(e.label == short and e.headings for e in self.entries) else short
 
     def _read(self, seq: int) -> Content:

@@ -10,7 +10,18 @@ import numpy as np
 from acquire._journal import Json
 from acquire.pipeline._records import Picked
 from qc._arrays import Floats, distances
-from qc._findings import Finding, Moved, Position, Rewired, Severity, Shifted, Swapped, Turned
+from qc._findings import (
+    Finding,
+    Moved,
+    MovedAll,
+    Position,
+    Rewired,
+    Severity,
+    Shifted,
+    Swapped,
+    Turned,
+    counted,
+)
 from qc.seismic._layout import position, spacing
 from qc.seismic.checks._trigger_words import milliseconds
 
@@ -66,13 +77,23 @@ def _place(state: State, finding: Finding, record: Picked | None) -> Position | 
 
 
 def _fixes(state: State, finding: Finding, record: Picked | None) -> Iterator[tuple[str, Json]]:
+    body: Json
     on = {"record": record.id} if record else {}
     match finding.remedy:
         case Moved(source) if record and (frame := state.seismic.frame):
             source = _snapped(state, record, source)
             label = f"It was shot at {frame.place(np.array(source))}"
             yield label, {"kind": "position", "source": source} | on
-        case Shifted(early_s) if record:
+        case MovedAll(moves):
+            true = {(file, logged): source for file, logged, source in moves}
+            placed = [(r, r.placed.source) for r in state.records if r.placed]
+            to = {
+                r.id: true.get((r.entry.name, position(at))) for r, at in placed if at is not None
+            }
+            if to := {id_: source for id_, source in to.items() if source}:
+                body = {"kind": "positions", "records": [*to], "sources": [*to.values()]}
+                yield f"Move {counted(len(to), 'shot')} by {finding.value:g} m", body
+        case Shifted(early_s) if record and finding.severity is Severity.REDO:
             body = {"kind": "trigger", "early_s": round(record.trigger_s + early_s, 5)}
             yield f"Correct its times by {milliseconds(early_s)}", body | on
         case Rewired(files, first, last, swapped):

@@ -9,18 +9,16 @@ from contextlib import suppress
 from dataclasses import fields
 from hashlib import sha256
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 import drivers.formats
 import qc.seismic
 from qc.seismic._health import Health
-from qc.seismic.picking import Picks
+from qc.seismic.picking import Candidates, EarlyWaves, PickFree, Picks
 
-_HEALTH = [field.name for field in fields(Health)]
-_OTHERS = [field.name for field in fields(Picks) if field.name != "health"]
-_FLAGS = ("dead", "clipped", "past_end", "before_start")
+_PARTS = {"health": Health, "candidates": Candidates, "pick_free": PickFree, "waves": EarlyWaves}
 _SEAL_BYTES = 32
 
 
@@ -66,20 +64,39 @@ def _code_digest() -> str:
     """Of the readers and the picker, since a better picker must pick old days afresh."""
     digest = sha256()
     for package in (drivers.formats, qc.seismic):
-        for path in sorted(Path(package.__path__[0]).rglob("*.py")):
+        folder = Path(package.__path__[0])
+        for path in sorted([*folder.rglob("*.py"), *folder.rglob("*.npz")]):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:12]
 
 
 def _encoded(picks: Picks) -> bytes:
-    columns = [getattr(picks.health, name) for name in _HEALTH]
-    columns += [getattr(picks, name) for name in _OTHERS]
-    np.save(file := io.BytesIO(), np.array(np.broadcast_arrays(*columns), float))
+    """Arrays one after another, in the order of the fields. Nothing is pickled."""
+    file = io.BytesIO()
+
+    def write(part: Any) -> None:
+        for field in fields(part):
+            value = getattr(part, field.name)
+            nested = field.name in _PARTS
+            np.save(file, value is not None if nested else value, allow_pickle=False)
+            if nested and value is not None:
+                write(value)
+
+    write(picks)
     return file.getvalue()
 
 
 def _decoded(data: bytes) -> Picks:
-    rows = dict(zip([*_HEALTH, *_OTHERS], np.load(io.BytesIO(data)), strict=True))
-    rows |= {name: rows[name].astype(bool) for name in _FLAGS}
-    health = Health(*(rows.pop(name) for name in _HEALTH))
-    return Picks(period_s=float(rows.pop("period_s")[0]), health=health, **rows)
+    file = io.BytesIO(data)
+
+    def read(kind: Any) -> Any:
+        values = {}
+        for field in fields(kind):
+            value = np.load(file)
+            if field.name in _PARTS:
+                values[field.name] = read(_PARTS[field.name]) if value else None
+            else:
+                values[field.name] = value if value.ndim else value.item()
+        return kind(**values)
+
+    return read(Picks)

@@ -13,7 +13,7 @@ from acquire.pipeline._positions import Placed, place
 from acquire.pipeline._records import record_id
 from drivers.formats._geometry import Geometry
 from qc._arrays import Floats
-from qc.seismic.checks._locate import Miswiring
+from qc.seismic.checks._cables import Miswiring
 
 
 def _is_at(source: Floats | None, x_m: float) -> bool:

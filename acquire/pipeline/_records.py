@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,6 +38,8 @@ class Picked:
     trigger_s: float = 0.0  # taken off the times of its shot, but not off `time_s`
     rejected: bool = False
     pilot: Pilot | None = None
+    period_s: float = 0.0  # of its first arrivals
+    moved_singly: tuple[int, ...] = ()  # of those moved, the ones that did not follow another
 
     @property
     def id(self) -> str:
@@ -92,9 +95,8 @@ def from_record(
         places = placed.source, placed.receivers
         checked = Shot(entry.name, label, *places, picks.time_s, picks.sigma_s, traces)
     first = _first_channel(entry, heading)
-    return Picked(
-        entry, label, picks.time_s, picks.sigma_s, [checked], heading, placed, first, pilot=pilot
-    )
+    record = Picked(entry, label, picks.time_s, picks.sigma_s, [checked], heading, placed, first)
+    return replace(record, pilot=pilot, period_s=picks.period_s)
 
 
 def edited(record: Picked, edits: RecordEdits) -> Picked:
@@ -115,11 +117,21 @@ def edited(record: Picked, edits: RecordEdits) -> Picked:
             return replace(gather, start_s=gather.start_s - early_s)
 
         ends_s = {"start_s": traces.start_s - early_s, "end_s": traces.end_s - early_s}
-        traces = Traces(traces.picks, shifted, blows=traces.blows, **ends_s)
+        traces = Traces(traces.picks, shifted, blows=traces.blows, taken_off_s=early_s, **ends_s)
         rows = tuple(channel - 1 for channel in moved)
         shot = replace(shot, time_s=time_s - early_s, sigma_s=sigma_s, traces=traces, moved=rows)
     record = replace(record, time_s=time_s, sigma_s=sigma_s, moved=moved, trigger_s=early_s)
-    return replace(record, checked=[] if edits.rejected else [shot], rejected=edits.rejected)
+    record = replace(record, moved_singly=edits.moved_singly, rejected=edits.rejected)
+    return replace(record, checked=[] if edits.rejected else [shot])
+
+
+def revised(record: Picked, shots: Mapping[Shot, Shot]) -> Picked:
+    """With the picks that the other shots have helped to choose."""
+    shot = record.checked[0] if record.heading and record.checked else None
+    if not isinstance(shot, Shot) or (chosen := shots.get(shot, shot)) is shot:
+        return record
+    time_s = chosen.time_s + record.trigger_s
+    return replace(record, time_s=time_s, sigma_s=chosen.sigma_s, checked=[chosen])
 
 
 def from_table(entry: Entry) -> Picked:

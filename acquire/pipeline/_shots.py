@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import partial
 
 from acquire.pipeline._corrections import Corrections, RecordEdits
@@ -13,10 +13,11 @@ from acquire.pipeline._inbox import Entry, Heading, Inbox
 from acquire.pipeline._pick_cache import PickCache
 from acquire.pipeline._placing import Places
 from acquire.pipeline._positions import Placed
-from acquire.pipeline._records import Picked, edited, from_record, from_table
+from acquire.pipeline._records import Picked, edited, from_record, from_table, revised
 from acquire.pipeline._vibrator import Geophones, no_sweep
 from qc._findings import Finding
 from qc.reflection._sweep import NoSweepError, Pilot
+from qc.seismic._shot import Shot
 
 _Job = tuple[Hashable, Entry, Callable[[], Picked]]
 Progress = Callable[[Sequence[_Job]], Iterable[_Job]]
@@ -28,6 +29,7 @@ class Shots:
         self._cache, self._deaths, self._places = cache, deaths, Places()
         self._picked: dict[Hashable, Picked | Finding] = {}
         self._edited: dict[Hashable, Picked] = {}
+        self._revised: dict[Hashable, Picked] = {}
 
     def picked(
         self,
@@ -56,6 +58,15 @@ class Shots:
                 key = record, edits
                 results[index] = self._edited[key] = known.get(key) or edited(record, edits)
         return results
+
+    def as_revised(self, records: list[Picked], shots: Mapping[Shot, Shot]) -> list[Picked]:
+        """A record whose picks have not changed is the same object, so its views are kept."""
+        keys = [(r, *(shots.get(s) for s in r.checked[:1] if isinstance(s, Shot))) for r in records]
+        known = self._revised
+        self._revised = {
+            k: known.get(k) or revised(r, shots) for k, r in zip(keys, records, strict=True)
+        }
+        return [self._revised[key] for key in keys]
 
     def _jobs(
         self, inbox: Inbox, corrections: Corrections, unused: tuple[int, ...], pilot: Pilot | None

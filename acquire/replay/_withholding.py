@@ -76,6 +76,7 @@ def _unexamined(shot: Shot | Examined) -> Shot | Examined:
         picks,
         time_s=np.full_like(picks.time_s, np.nan),
         polarity=np.zeros_like(picks.polarity),
+        pick_free=None,
         health=replace(picks.health, dead=np.zeros_like(picks.health.dead)),
     )
     return replace(shot, traces=replace(shot.traces, picks=picks))

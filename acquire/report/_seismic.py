@@ -20,7 +20,12 @@ from qc.seismic._reshoots import Point
 from qc.seismic.checks._reciprocity import Reciprocals
 from qc.seismic.checks._timing import Verdict
 
-_TIMING = {Verdict.SUSPECT: "In doubt", Verdict.RAGGED: "Disagrees, unevenly"}
+_TIMING = {
+    Verdict.SUSPECT: "In doubt",
+    Verdict.DOUBTED: "In doubt",
+    Verdict.MISPICKED: "Picks in doubt",
+    Verdict.RAGGED: "Disagrees, unevenly",
+}
 
 
 def seismic_sections(state: State) -> Iterator[Section]:
@@ -78,7 +83,7 @@ def _statics(state: State, frame: Frame, field: TravelTimeField) -> Iterator[Blo
 
 
 def _is_known(point: Point) -> bool:
-    return bool(point.timing.witnesses or point.trigger_s)
+    return bool(point.timing.clocks or point.trigger_s)
 
 
 def _trigger(point: Point) -> str:

@@ -19,6 +19,7 @@ from qc.resistivity._pairs import MOST_ELECTRODES
 from qc.seismic._layout import Frame, metres
 from qc.seismic.checks._trigger_words import milliseconds
 
+_MOST_AT_ONCE = 2000
 _Number = Annotated[int, Field(ge=1, le=MOST_ELECTRODES)]
 _Seconds = Annotated[float, Field(ge=-100, le=100)]
 _Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=2000)]
@@ -51,6 +52,22 @@ class Pick(_Correction):
         return f"Moved {pick} to {1e3 * self.time_s:.2f} ms."
 
 
+class Picks(_Correction):
+    kind: Literal["picks"]
+    record: str
+    channels: list[_Number] = Field(min_length=1, max_length=_MOST_AT_ONCE)
+    times_s: list[_Seconds] = Field(max_length=_MOST_AT_ONCE)
+
+    def words(self, state: State) -> str:
+        record = _record(state, self.record)
+        if len(self.channels) != len(self.times_s):
+            raise RefusedError("Each channel needs one time.")
+        if max(self.channels) > len(record.time_s):
+            raise RefusedError(f"Shot {record.label} has no channel {max(self.channels)}.")
+        span = f"from channel {min(self.channels)} to {max(self.channels)}"
+        return f"Moved {counted(len(self.channels), 'pick')} of shot {record.label}, {span}."
+
+
 class Position(_Correction):
     kind: Literal["position"]
     record: str
@@ -62,6 +79,21 @@ class Position(_Correction):
             raise RefusedError("The geophones have no positions. Give the layout under Set up.")
         frame = state.seismic.frame or Frame.of(record.placed.receivers)
         return f"Put shot {record.label} at {frame.place(np.array(self.source))}."
+
+
+class Positions(_Correction):
+    kind: Literal["positions"]
+    records: list[str] = Field(min_length=1, max_length=_MOST_AT_ONCE)
+    sources: list[tuple[Metres, Metres, Metres]] = Field(max_length=_MOST_AT_ONCE)
+
+    def words(self, state: State) -> str:
+        if len(self.records) != len(self.sources):
+            raise RefusedError("Each record needs one position.")
+        each = [
+            Position(kind="position", record=record, source=source, seen=None).words(state)
+            for record, source in zip(self.records, self.sources, strict=True)
+        ]
+        return f"Moved {counted(len(each), 'shot')}. {each[0]}"
 
 
 class Trigger(_Correction):
@@ -208,7 +240,9 @@ class Undo(_Correction):
 
 Correction = Annotated[
     Pick
+    | Picks
     | Position
+    | Positions
     | Trigger
     | Reject
     | Rewire

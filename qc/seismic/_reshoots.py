@@ -10,9 +10,13 @@ from qc._arrays import Floats, distances
 from qc._findings import Finding, Severity
 from qc.seismic._layout import Frame, spacing
 from qc.seismic._shot import Shot
+from qc.seismic.checks._cables import cable_finding
 from qc.seismic.checks._locate import Located
-from qc.seismic.checks._position import Placing, cable_finding
+from qc.seismic.checks._position import Placing
 from qc.seismic.checks._timing import Timing, Verdict
+
+_SAME_PLACE_SPACINGS = 0.4  # nearer to this peg than to the next
+_GAP_SHARE = 0.75  # of the usual distance between shot points
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,13 +36,13 @@ class Point:
 def in_view_of(point: Point, finding: Finding, shot: Shot, takes: list[Shot]) -> Finding:
     """A mistimed record needs no re-shoot if its point has a sound one, or a later bad one."""
     best = point.blows[0]
-    if point.timing.verdict is Verdict.MISTIMED or best.curve is None:
+    if point.timing.is_off or best.curve is None:
         return finding if shot is takes[-1] else replace(finding, severity=Severity.INFO)
     if takes.index(best) > takes.index(shot):
         return _superseded(finding, best)
     action = f"Check the trigger switch. Shot {best.label} at the same point is sound."
     severity = Severity.WATCH if shot is takes[-1] else Severity.INFO
-    return replace(finding, severity=severity, action=action)
+    return replace(finding, severity=severity, action=action, remedy=None)
 
 
 def _superseded(finding: Finding, by: Shot) -> Finding:
@@ -59,7 +63,11 @@ def placing_findings(
     sound = [p for p in points if p.timing.verdict is not Verdict.MISTIMED and p.shot.curve]
 
     def shot_again(shot: Shot, place: Floats) -> Shot | None:
-        there = (p for p in sound if distances(p.shot.source, place) < 0.4 * shot.spacing_m)
+        there = (
+            p
+            for p in sound
+            if distances(p.shot.source, place) < _SAME_PLACE_SPACINGS * shot.spacing_m
+        )
         return next((b for p in there for b in p.blows if order[b] > order[shot]), None)
 
     findings, again = list(placing.shared), []
@@ -72,7 +80,7 @@ def placing_findings(
         elif later:
             action = f"Correct its position to use it. Shot {later.label} covers the logged point."
             finding = replace(finding, severity=Severity.INFO, action=action)
-        else:
+        elif finding.severity is Severity.REDO:
             again.append((shot, finding))
         findings.append(finding)
     for wiring, group in placing.miswired.items():
@@ -85,4 +93,4 @@ def placing_findings(
 def _is_a_gap(place: Floats, points: list[Point]) -> bool:
     """A place as far from the shot points as they are from each other was meant to be one."""
     sources = np.array([point.shot.source for point in points])
-    return bool(distances(sources, place).min() > 0.75 * spacing(sources))
+    return bool(distances(sources, place).min() > _GAP_SHARE * spacing(sources))

@@ -108,12 +108,12 @@ def _rays(random: Random, count: int) -> _Rays:
 
 def _body_waves(random: Random, shapes: Sequence[Floats], rays: _Rays, scene: Scene) -> None:
     count = len(scene.period)
-    own = shapes[random.integers(len(shapes))]
+    own = shapes[int(random.integers(len(shapes)))]
     for time_s, size in zip(rays.time_s, rays.size, strict=True):
         start = scene.blow + time_s / scene.interval_s
         period = scene.period * random.lognormal(0, 0.12)
         size = size * np.exp(random.uniform(0, 0.4) * wander(random, count, 5))
-        other = shapes[random.integers(len(shapes))]
+        other = shapes[int(random.integers(len(shapes)))]
         mix = np.clip(random.uniform(0, 0.5) * (1 + wander(random, count, 10)), 0, 1)
         add_wave(scene.ground, own, start, period, size * (1 - mix))
         add_wave(scene.ground, other, start, period, size * mix)
@@ -127,7 +127,7 @@ def _body_waves(random: Random, shapes: Sequence[Floats], rays: _Rays, scene: Sc
         start = scene.arrival + behind * scene.period + random.uniform(0, 0.12) * delay * travelled
         size = first_size * (1 + delay) ** (2 * growth) * random.normal(0, 0.7)
         size *= 1 + 0.4 * wander(random, count, 6)
-        shape = own if random.random() < 0.5 else shapes[random.integers(len(shapes))]
+        shape = own if random.random() < 0.5 else shapes[int(random.integers(len(shapes)))]
         add_wave(scene.ground, shape, start, scene.period * log_uniform(random, 0.7, 1.7), size)
 
 
@@ -153,7 +153,7 @@ def add_surface_waves(
         strength *= spreading ** -random.uniform(0.4, 1.4) * random.lognormal(0, 0.15, count)
         strength *= min(1, loudest / np.median(np.abs(strength)))
         if random.random() < 0.4:
-            shape = shapes[random.integers(len(shapes))]
+            shape = shapes[int(random.integers(len(shapes)))]
             add_wave(scene.ground, shape, start, np.full(count, own_period), strength)
             continue
         width = own_period * random.uniform(0.4, 1.2) + random.uniform(0, 0.2) * (

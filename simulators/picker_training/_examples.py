@@ -71,9 +71,10 @@ class Examples:
         at = np.where(inside, first_break, 0).astype(int)
         visible &= inside & ~deaf & held[np.arange(count), at + 1]
         order = slice(None, None, int(random.choice([1, -1])))
-        columns = np.where(inside, first_break, np.nan), scene.period, visible, downward ^ flipped
+        times = np.where(inside, first_break, np.nan)[order], scene.period[order]
+        flags = visible[order], (downward ^ flipped)[order]
         features = network_input(traces[order], held[order])
-        return Example((traces * held)[order], features, *(column[order] for column in columns))
+        return Example((traces * held)[order], features, *times, *flags)
 
     def _scene(self, random: Random, count: int, length: int) -> Scene:
         if self._modelled and random.random() < _MODELLED_SHARE:

@@ -47,7 +47,7 @@ def site_noise(random: Random, shapes: Sequence[Floats], scene: Scene) -> Floats
         start = random.uniform(-period, length) + away * period * log_uniform(random, 0.02, 0.7)
         size = log_uniform(random, 3, 150) * np.exp(-away / log_uniform(random, 0.3, 3))
         own_period = np.full(count, period * log_uniform(random, 0.3, 2.5))
-        wave = shapes[random.integers(len(shapes))]
+        wave = shapes[int(random.integers(len(shapes)))]
         add_wave(noise, wave, start, own_period, sign(random) * size)
     return noise
 
@@ -63,7 +63,7 @@ def precursors(random: Random, shapes: Sequence[Floats], scene: Scene, rms: Floa
         size = rms[nearest] * (scene.offset_m[nearest] + 1) / (scene.offset_m + 1)
         size = np.minimum(size * log_uniform(random, 0.005, 0.5), 1.5 * rms)
         size *= random.lognormal(0, 0.5, count)
-        add_wave(extra, shapes[random.integers(len(shapes))], start, np.full(count, own), size)
+        add_wave(extra, shapes[int(random.integers(len(shapes)))], start, np.full(count, own), size)
         age = np.clip((np.arange(length) - start[:, None]) / (own * random.uniform(1, 6)), 0, 30)
         ringing = band_noise(random, (count, length), own, 0.5)
         extra += random.random() * size[:, None] * age * np.exp(-age) * ringing
@@ -72,7 +72,7 @@ def precursors(random: Random, shapes: Sequence[Floats], scene: Scene, rms: Floa
     if random.random() < 0.2:  # the trigger's pulse
         size = np.median(rms) * log_uniform(random, 0.03, 3) * random.normal(1, 0.4, count)
         start, own_period = np.full(count, scene.blow), np.full(count, random.uniform(2.5, 7))
-        add_wave(extra, shapes[random.integers(len(shapes))], start, own_period, size)
+        add_wave(extra, shapes[int(random.integers(len(shapes)))], start, own_period, size)
     if random.random() < 0.15:  # the loudest channel leaks into the others
         loudest = scene.ground[np.argmax(rms)]
         leak = np.median(rms) * log_uniform(random, 0.01, 0.4) / (np.abs(loudest).max() + 1e-30)
@@ -96,7 +96,7 @@ def _ahead_of_shear(random: Random, shapes: Sequence[Floats], scene: Scene, rms:
         size = share * rms * (wander(random, count, 3) + random.normal(0, 0.7, count))
         start = scene.arrival - (1 - delay) * lead
         period = scene.period * random.uniform(0.35, 0.9)
-        add_wave(extra, shapes[random.integers(len(shapes))], start, period, size)
+        add_wave(extra, shapes[int(random.integers(len(shapes)))], start, period, size)
     return extra
 
 

@@ -14,7 +14,7 @@ _WITH_A_NUMBER = {  # the field that it sets, the unit that is typed, and that u
     "short": ("ends_s", "MS", 1e-3),
 }
 _ALONE: dict[str, tuple[str, float]] = {
-    "weak": ("strength", 0.004),
+    "weak": ("strength", 0.0015),
     "no-blow": ("strength", 0.0),
     "clipping": ("gain", 100.0),
     "cable-reversed": ("cable_reversed", True),

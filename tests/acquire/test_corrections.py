@@ -126,6 +126,34 @@ async def test_a_pick_can_be_moved_and_deleted(tablet):
     assert pick(await tablet.undo(), "1.dat", 9) == 0.0222
 
 
+async def test_a_line_that_is_one_station_out_is_put_right_with_one_tap(tablet):
+    spread, xs = Spread(), [0, 10, 20, 30, 40]
+    state = await tablet.shoot(*(spread.seg2(x, true_x=x + 2) for x in xs))
+    assert open_kinds(state) == ["wrong-geometry"]
+    assert [fix["label"] for fix in state["leads"][0]["fixes"]] == ["Move 5 shots by 2 m"]
+    assert open_kinds(await tablet.take_fix(state, "positions")) == []
+    assert [r.placed.source[0] - 2 for r in tablet.daemon.state.records] == pytest.approx(xs)
+    assert open_kinds(await tablet.undo()) == ["wrong-geometry"]
+
+
+async def test_a_watch_offers_no_time_correction(tablet):
+    state = await tablet.shoot(Spread().seg2(21, early_s=0.04))
+    assert [(f["kind"], f["severity"]) for f in state["findings"]] == [("trigger-error", "watch")]
+    assert [fix["correction"]["kind"] for fix in state["leads"][0]["fixes"]] == ["reject"]
+
+
+async def test_neighbours_follow_a_moved_pick_and_one_undo_takes_them_back(tablet):
+    state = await tablet.shoot(*line_of_shots())
+    record, before_s = state["records"][0]["id"], pick(state, "1.dat", 15)
+    await tablet.correct(
+        kind="pick", record=record, channel=12, time_s=pick(state, "1.dat", 12) + 0.0125
+    )
+    others = (await tablet.client.get(f"/api/records/{record}/following?channel=12")).json()
+    state = await tablet.correct(kind="picks", record=record, **others)
+    assert pick(state, "1.dat", 15) == pytest.approx(before_s + 0.0125, abs=0.0005)
+    assert pick(await tablet.undo(), "1.dat", 15) == before_s
+
+
 async def test_two_edits_that_cross_are_both_kept_and_shown(tablet):
     other = await Tablet(tablet.daemon, tablet.app).pair("Tablet 2")
     state = await tablet.shoot(*line_of_shots())

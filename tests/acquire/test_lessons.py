@@ -28,8 +28,7 @@ def test_the_real_checks_reach_the_intended_answers(name):
         grave = [f for f in state.findings if f.severity == "redo"]
         named = [(f.kind, f.channel or f.electrode or f.value) for f in grave]
         assert named == FAULTS[name].get(number, [])
-        nothing_to_compare = (number, question.about, cause) == (1, "seismic", "sound")
-        assert checks_answers(question, state)[:1] == ([] if nothing_to_compare else [cause])
+        assert checks_answers(question, state)[:1] == [cause]
     assert state.summary["headline"]["state"] == "good"
 
 

@@ -6,7 +6,7 @@ import shutil
 import numpy as np
 import pytest
 
-from tests.running import checked, running
+from tests.running import checked, run, running
 
 EARLY_S = {
     "Rec_00006.seg2": 0.070,
@@ -19,11 +19,13 @@ MISLOGGED = "Rec_00023.seg2"
 
 def check_survey(folder):
     geometry = folder / "geometry.csv"
-    return checked(folder / "records", *(["--geometry", geometry] if geometry.exists() else []))
+    records = folder / ("segy" if (folder / "segy").is_dir() else "records")
+    return checked(records, *(["--geometry", geometry] if geometry.exists() else []))
 
 
 @pytest.mark.parametrize(
-    ("name", "share"), [("summit-line", 0.9), ("geode-line", 0.9), ("summit-cross", 0.75)]
+    ("name", "share"),
+    [("summit-line", 0.92), ("geode-line", 0.9), ("summit-cross", 0.9), ("roll-along", 0.78)],
 )
 def test_picks_are_within_2_ms_of_the_authors(field_data, name, share):
     folder = field_data / "seismic" / name
@@ -33,10 +35,34 @@ def test_picks_are_within_2_ms_of_the_authors(field_data, name, share):
     assert np.mean(np.abs(np.diff(np.array(pairs, float))) <= 0.002) >= share
 
 
-@pytest.mark.parametrize("name", ["geode-line", "strataview-line", "daqlink-pair", "geode-blows"])
+@pytest.mark.parametrize("name", ["geode-line", "daqlink-pair", "geode-blows"])
 def test_a_sound_survey_is_left_alone(field_data, name):
     result = check_survey(field_data / "seismic" / name)
     assert [finding for finding in result["findings"] if finding["severity"] != "info"] == []
+
+
+def test_one_shot_a_station_out_is_only_a_watch(field_data):
+    """Model-labelled: its ground roll and its air wave both start from about 109 m, not 111 m."""
+    findings = check_survey(field_data / "seismic/strataview-line")["findings"]
+    (finding,) = (finding for finding in findings if finding["severity"] != "info")
+    assert (finding["kind"], finding["severity"]) == ("wrong-position", "watch")
+
+
+@pytest.mark.parametrize("name", ["danube-line", "shear-line", "end-pair", "roll-along"])
+def test_a_hard_survey_has_no_shot_sent_back_for_its_time_or_place(field_data, name):
+    findings = check_survey(field_data / "seismic" / name)["findings"]
+    sent_back = {finding["kind"] for finding in findings if finding["severity"] == "redo"}
+    assert sent_back <= {"dead-channel", "reversed-polarity", "low-snr"}
+
+
+@pytest.mark.parametrize("statics", ["keep", "trigger", "all"])
+def test_no_export_holds_a_negative_time(field_data, tmp_path, statics):
+    folder, day, output = field_data / "seismic/summit-line", tmp_path / "day", tmp_path / "p.csv"
+    checked(folder / "records", "--geometry", folder / "geometry.csv", "--session", day)
+    run("export", day, "--format", "csv", "--statics", statics, "--output", output)
+    time_s = np.genfromtxt(output, delimiter=",", names=True)["time_s"]
+    assert len(time_s) > 1750
+    assert time_s.min() >= 0
 
 
 def test_live_each_fault_is_flagged_before_the_next_record_and_check_agrees(field_data, tmp_path):

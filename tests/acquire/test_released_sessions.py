@@ -57,6 +57,15 @@ def test_format_2_opens_whole(tmp_path, write):
     assert "unreadable" not in {finding["kind"] for finding in state["findings"]}
 
 
+@pytest.mark.parametrize("write", [False, True])
+def test_format_3_opens_whole(tmp_path, write):
+    session = shutil.copytree(SESSIONS / "format-3", tmp_path / "day")
+    with closing(Journal(session, write=write)) as journal:
+        records = Day(journal).state().records
+    assert [record.placed.source[0] for record in records] == [2, 30, 12]
+    assert records[0].time_s[3:5].tolist() == [0.0195, 0.0215]
+
+
 def test_the_report_of_format_2_has_its_log(tmp_path):
     expected = json.loads((SESSIONS / "format-2.json").read_text())
     session = shutil.copytree(SESSIONS / "format-2", tmp_path / "day")

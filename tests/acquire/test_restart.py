@@ -19,7 +19,7 @@ from acquire.pipeline import _records
 from acquire.pipeline._culprits import Sieve
 from acquire.pipeline._day import Day
 from qc.resistivity import _survey as resistivity
-from qc.seismic import _survey as seismic
+from qc.seismic.checks import _measuring
 from tests.resistivity import Meter, dipole_dipole
 from tests.running import run, running
 from tests.seismic import Spread
@@ -65,7 +65,7 @@ def test_a_damaged_cache_is_rebuilt(records):
     first, cache = checked(records), records.parent / "day/cache"
     empty, flipped, copied, lost, sound = cache.glob("picks-*/*")
     empty.write_bytes(b"")
-    flipped.write_bytes(flipped.read_bytes()[:-1] + b"?")
+    flipped.write_bytes(flipped.read_bytes()[:-1] + b"!")
     copied.write_bytes(sound.read_bytes())
     lost.unlink()
     (cache / "in-hand.json").write_bytes(b"\0" * 9)
@@ -81,10 +81,10 @@ def test_a_cache_that_cannot_be_written_costs_only_time(records):
 
 
 def test_a_record_that_breaks_the_checks_is_named_and_the_rest_are_checked(records):
-    def locate(shot, sound=seismic.locate):
+    def locate(shot, sound=_measuring.locate):
         return 1 / 0 if shot.file == "2.dat" else sound(shot)
 
-    with patch.object(seismic, "locate", locate):
+    with patch.object(_measuring, "locate", locate):
         for _ in ("first run", "restart"):
             state = checked(records)
             assert faults(state) == {("unreadable", "2.dat"), ("trigger-error", "3.dat")}

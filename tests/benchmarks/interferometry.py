@@ -50,7 +50,7 @@ def with_noise(name, snr, seed):
         gather = replace(gather, samples=gather.samples + noise * (rms / noise.std()))
         picks = pick_first_breaks(gather, shot.receivers, shot.source)
         traces = replace(shot.traces, picks=picks, load=lambda gather=gather: gather)
-        noisy.append(replace(shot, time_s=picks.time_s, sigma_s=picks.sigma_s, traces=traces))
+        noisy.append(replace(shot.alone, time_s=picks.time_s, sigma_s=picks.sigma_s, traces=traces))
     return Arrivals.of(assess(noisy))
 
 

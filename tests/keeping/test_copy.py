@@ -132,7 +132,7 @@ def test_nothing_else_of_the_same_name_is_touched(pair, other):
         else:
             with closing(sqlite3.connect(there / "journal.sqlite")) as db:
                 more = "INSERT INTO events VALUES (3, 'shown', '{}', 0)"
-                db.executescript(more if other == "longer" else "PRAGMA user_version = 3")
+                db.executescript(more if other == "longer" else "PRAGMA user_version = 99")
     before = contents(pair.stick)
     for _ in range(2):
         pair.record()

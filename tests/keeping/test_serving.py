@@ -143,7 +143,7 @@ def test_a_newer_format_is_refused_by_name_and_not_touched(daemons, tmp_path, cu
     Journal(tmp_path / "made", write=True).close()
     (session := tmp_path / "from-2040").mkdir()
     with closing(sqlite3.connect(tmp_path / "made" / "journal.sqlite")) as db:
-        db.executescript("PRAGMA user_version = 3")
+        db.executescript("PRAGMA user_version = 99")
         if not cut_off:
             db.close()
         for path in (tmp_path / "made").glob("journal.sqlite*"):
@@ -151,7 +151,7 @@ def test_a_newer_format_is_refused_by_name_and_not_touched(daemons, tmp_path, cu
     before = contents(session)
     child = daemons.start("serve", "--session", session)
     assert child.wait() == 2
-    assert "from-2040 has format 3, from a newer Spreadwatch" in child.said
+    assert "from-2040 has format 99, from a newer Spreadwatch" in child.said
     index = {"journal.sqlite-shm": b""}  # SQLite's scratch, which any reader rebuilds
     assert contents(session) | index == before | index
     assert not (session / "files").exists()

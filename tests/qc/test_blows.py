@@ -55,7 +55,7 @@ def test_a_re_shoot_that_is_as_bad_is_asked_for_once():
 
 
 def test_the_blows_asked_for_are_enough_and_not_far_too_many():
-    spread = Spread(line(48), noise=0.035)
+    spread = Spread(line(48), noise=0.06)
     first = spread.shot(0, 0)
     (finding,) = found(assess([first]))
     assert (finding.kind, finding.unit) == ("low-snr", "blows")
@@ -96,3 +96,23 @@ def test_blows_too_faint_to_see_are_stacked_until_they_show():
 def test_a_short_record_explains_the_others_of_its_length():
     shots = Spread(line(48, 4), length_s=0.08).shots([0, -150, 90, 188])
     assert {finding.kind for finding in found(assess(shots))} == {"short-record"}
+
+
+def test_far_channels_that_fade_in_every_shot_are_said_once_and_send_nobody_back():
+    result = assess(Spread(line(96), noise=0.04).shots([0, 6, 12, 18, 24]))
+    (finding,) = found(result)
+    assert (finding.kind, finding.severity, finding.standing) == ("low-snr", "watch", True)
+    assert finding.message.startswith("The source is too weak for offsets beyond")
+    assert repeats(result) == []
+
+
+def test_a_blow_much_weaker_than_its_neighbours_is_asked_for_again():
+    spread = Spread(line(96), noise=0.04)
+    result = assess([*spread.shots([0, 6, 18, 24]), spread.shot(5, 12, strength=0.3)])
+    assert repeats(result) == ["5.dat"]
+    assert "Its neighbours reach" in found(result)[0].message
+
+
+def test_a_record_from_another_point_is_no_blow_of_this_one():
+    spread = Spread()
+    assert lag_s(spread.shot(2, 0, true_x=-4), spread.shot(1, 0)) is None

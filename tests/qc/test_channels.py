@@ -111,3 +111,11 @@ def test_a_whole_cable_of_reversed_polarity_is_one_finding():
 
     (finding,) = found(assess(Spread().shots([-4, 0, 6, 46, 50], spoil=reverse)))
     assert "13 to 24 are reversed" in finding.message
+
+
+def test_a_channel_that_hardly_feels_the_blow_is_nearly_dead():
+    def muffle(samples):
+        samples[9] = 0.02 * samples[9] + np.random.default_rng(0).normal(0, 3e-3, samples.shape[1])
+
+    (finding,) = found(assess(Spread().shots([10, 26], spoil=muffle)))
+    assert (finding.kind, finding.channel) == ("dead-channel", 10)

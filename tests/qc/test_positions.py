@@ -10,15 +10,49 @@ XS = [0, 8, 16, 30, 38, 46]
 
 @pytest.mark.parametrize(
     ("logged_x", "true_x"),
-    [(22, 24), (22, 19), (23, 35), (4, 0), (0, 4), (-4, 0), (0, -4), (46, 43)],
+    [(22, 24), (22, 19), (23, 35), (4, 0), (0, 4), (-4, 0), (0, -4), (46, 43), (-10, -16)],
 )
-def test_a_wrong_position_is_told_from_a_wrong_trigger_and_measured(logged_x, true_x):
-    spread = Spread()
+@pytest.mark.parametrize("air", [0, 0.1])
+def test_a_wrong_position_is_told_from_a_wrong_trigger_and_measured(logged_x, true_x, air):
+    """Off the end only the air wave can confirm it, and one station is not worth going back for."""
+    spread, off_end = Spread(air=air), max(logged_x, true_x) <= 0
     result = assess([*spread.shots(XS), spread.shot(9, logged_x, true_x=true_x)])
+    if logged_x == -10 and not air:  # head waves alone look the same from any distance
+        assert repeats(result) == []
+        return
     (finding,) = found(result)
     assert (finding.kind, finding.file) == ("wrong-position", "9.dat")
     assert finding.value == pytest.approx(abs(true_x - logged_x), abs=0.6)
-    assert repeats(result) == ["9.dat"]
+    again = abs(true_x - logged_x) > 2 and (air or not off_end)
+    assert repeats(result) == ["9.dat"] * bool(again)
+
+
+@pytest.mark.parametrize("shift_m", [2, -2, 5])
+@pytest.mark.parametrize("first_wrong", [0, 4])
+def test_shots_that_are_all_out_by_one_step_are_one_finding(shift_m, first_wrong):
+    spread, xs = Spread(), np.arange(4, 45, 4.0)
+    true_xs = xs + shift_m * (np.arange(len(xs)) >= first_wrong)
+    result = assess([spread.shot(n, x, true_x=true_xs[n]) for n, x in enumerate(xs)])
+    (finding,) = found(result)
+    assert (finding.kind, finding.value, repeats(result)) == ("wrong-geometry", abs(shift_m), [])
+    assert [true[0] for *_, true in finding.remedy.moves] == pytest.approx(true_xs[first_wrong:])
+
+
+def test_a_cable_laid_back_along_the_line_is_one_finding():
+    laid = line()
+    laid[17:, 0] = 64 - laid[17:, 0]
+    shots = [replace(shot, receivers=line()) for shot in Spread(laid).shots([-1, 11, 47])]
+    (finding,) = found(assess(shots))
+    assert finding.message.startswith("Channels 18 to 24 run back along the line")
+
+
+def test_a_pick_files_shot_is_sent_back_once_the_reciprocal_times_agree():
+    spread = Spread()
+    wrong = replace(spread.picked(9, at(26)), source=at(20))
+    assert found(assess([wrong]))[0].severity == "watch"
+    (finding,) = found(assess([*(spread.picked(n, at(x)) for n, x in enumerate(XS)), wrong]))
+    assert finding.severity == "redo"
+    assert "Seen in the first breaks and reciprocal times." in finding.message
 
 
 def test_a_shot_logged_off_the_wrong_end_is_found():

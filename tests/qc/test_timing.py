@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -60,20 +62,72 @@ def test_the_message_says_what_happened_and_where_to_go():
     shots = [*spread.shots([0, 2, 4, 6, 8]), spread.shot(6, 10, early_s=0.070)]
     (finding,) = found(assess(shots))
     assert f"{finding.message} {finding.action}" == (
-        "Shot 6 triggered 70 ms early. Check the trigger switch and shoot it again at 10 m."
+        "Shot 6 triggered 70 ms early. Seen in the reciprocal times, nearest geophones and "
+        "waveforms. Check the trigger switch and shoot it again at 10 m."
     )
 
 
 @pytest.mark.parametrize("early_s", [0.040, -0.008])
-def test_a_gross_error_convicts_the_first_shot_alone(early_s):
-    (finding,) = found(assess([Spread().shot(1, 21, early_s)]))
-    assert finding.kind == "trigger-error"
+@pytest.mark.parametrize(("air", "severity"), [(0, "watch"), (0.1, "redo")])
+def test_a_first_shot_is_sent_back_only_if_the_air_wave_agrees(early_s, air, severity):
+    result = assess([Spread(air=air).shot(1, 21, early_s)])
+    (finding,) = found(result)
+    assert (finding.kind, finding.severity) == ("trigger-error", severity)
     assert finding.value == pytest.approx(early_s, abs=0.002)
+    assert ("the nearest geophones and air wave" in finding.message) == bool(air)
+    assert (finding.remedy is not None) == bool(repeats(result)) == bool(air)
+
+
+@pytest.mark.parametrize("early_s", [0.004, -0.006, 0.03])
+def test_an_off_end_shot_is_timed_by_the_air_wave_and_the_waveforms(early_s):
+    spread = Spread(air=0.1)
+    (finding,) = found(assess([*spread.shots([0, 14, 30, 46]), spread.shot(5, -12, early_s)]))
+    assert (finding.file, finding.severity) == ("5.dat", "redo")
+    assert finding.value == pytest.approx(early_s, abs=0.001)
+    assert "air wave and waveforms" in finding.message
+
+
+def test_picks_on_a_later_lobe_are_not_taken_for_a_trigger_error():
+    shots = Spread(air=0.1).shots([0, 8, 16, 24, 32, 40, 46])
+    shots[3] = replace(shots[3], time_s=shots[3].time_s + 0.0125, moved=tuple(range(24)))
+    result = assess(shots)
+    (finding,) = found(result)
+    assert (finding.file, finding.severity, finding.remedy) == ("4.dat", "watch", None)
+    assert finding.message.startswith("Check the picks of shot 4.")
+    assert repeats(result) == []
+
+
+def test_a_switch_that_often_closes_late_is_one_finding_and_hides_no_other_fault():
+    spread, errors_s = Spread(air=0.1), {2: -0.004, 5: -0.007, 6: -0.003, 11: -0.005, 14: 0.006}
+    result = assess([spread.shot(n, 2.0 * n + 1, errors_s.get(n, 0)) for n in range(22)])
+    early, unsteady = found(result)
+    assert (early.file, early.severity, repeats(result)) == ("14.dat", "redo", ["14.dat"])
+    assert (unsteady.severity, unsteady.remedy) == ("watch", None)
+    assert "shots 2, 5, 6 and 11 were 3" in unsteady.message
+
+
+def test_limits_from_a_quiet_part_of_the_line_do_not_condemn_a_noisy_part():
+    quiet, noisy = Spread(line(48)), Spread(line(48, 2, 200))
+    shots = [quiet.picked(n, at(2.0 * n), sigma_s=0.0001) for n in range(48)]
+    for n, late_s in enumerate(np.random.default_rng(0).normal(0, 0.003, 16), 48):
+        shot = noisy.picked(n, at(6.0 * n - 88), sigma_s=0.0015)  # late or early where it is faint
+        shots.append(replace(shot, time_s=shot.time_s + late_s * (shot.offset_m > 5)))
+    assert found(assess(shots), "trigger-error") == []
+
+
+def test_feet_on_far_geophones_at_time_zero_are_no_late_trigger():
+    def trample(samples):
+        samples[40:44, :60] += 0.5 * np.cos(np.arange(60) / 9)
+
+    assert (
+        found(assess([Spread(line(48), start_s=0).shot(1, 3, spoil=trample)]), "trigger-error")
+        == []
+    )
 
 
 def test_two_shots_that_disagree_are_both_suspects_until_a_third_comes():
     spread, survey = Spread(), Survey()
-    shots = [spread.shot(1, 1, early_s=0.003), spread.shot(2, 45), spread.shot(3, 23)]
+    shots = [spread.shot(1, 1, early_s=0.004), spread.shot(2, 45), spread.shot(3, 23)]
     early = survey.assess(shots[:2], Limits())
     assert [(f.kind, f.severity) for f in found(early)] == [("reciprocity", "watch")]
     assert repeats(early) == []
@@ -84,14 +138,17 @@ def test_two_shots_that_disagree_are_both_suspects_until_a_third_comes():
 
 
 def test_an_off_end_shot_is_unchecked_not_good():
-    result = assess(Spread().shots([-15, 0, 22, 46]))
+    result = assess([Spread().picked(n, at(x)) for n, x in enumerate([-15, 0, 22, 46], 1)])
     assert found(result) == []
-    assert [finding.file for finding in found(result, "unchecked")] == ["1.dat"]
+    (note,) = found(result, "unchecked")
+    assert note.message == "The timing of 1 shot is unchecked: 1."
 
 
-def test_a_delay_in_every_shot_is_one_finding():
-    result = assess(Spread().shots([0, 10, 20, 30, 40], early_s=0.025))
+@pytest.mark.parametrize(("air", "severity"), [(0, "watch"), (0.1, "redo")])
+def test_a_delay_in_every_shot_is_one_finding(air, severity):
+    result = assess(Spread(air=air).shots([0, 10, 20, 30, 40], early_s=0.025))
     (finding,) = found(result)
+    assert finding.severity == severity
     assert finding.value == pytest.approx(0.025, abs=0.001)
     assert repeats(result) == []
 

@@ -1,5 +1,6 @@
 """Arrivals, by the way that a user's picks take: through all the checks."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -8,6 +9,7 @@ from acquire._journal import NoJournal
 from acquire.pipeline._day import Day
 from qc.sections._arrivals import Arrivals
 from qc.seismic._shot import Shot
+from tests.benchmarks.field_surveys import reference_picks
 from tests.seismic import assess
 
 
@@ -38,3 +40,10 @@ def _naturally(path):
 
 def real(path):
     return Arrivals.of(state_of(path).seismic)
+
+
+def as_the_authors_picked(folder):
+    shots = real(folder).shots
+    theirs = zip(shots, reference_picks(folder, shots), strict=True)
+    picked = [replace(s.alone, time_s=t, sigma_s=t * np.nan, traces=None) for s, t in theirs]
+    return Arrivals.of(assess(picked))

@@ -14,7 +14,7 @@ from qc.sections.layered._grm import grm, plus_minus
 from qc.sections.layered._intercept import intercept
 from qc.sections.layered._time_term import time_term
 from tests.sections.layered_grounds import METHODS, Layered, errors, floor
-from tests.sections.surveys import arrivals, real
+from tests.sections.surveys import arrivals, as_the_authors_picked
 from tests.seismic import Ground, at, line
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -266,7 +266,7 @@ def test_any_survey_gives_a_section_or_a_reason(shots, geophones, count, noise_s
 
 
 def test_the_methods_agree_on_a_real_line(field_data):
-    picks = real(field_data / "seismic/geode-line")
+    picks = as_the_authors_picked(field_data / "seismic/geode-line")
     layers = assign_layers(picks)
     *others, reference = (method(picks, layers) for method in METHODS)
     for section in others:

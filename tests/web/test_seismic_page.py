@@ -67,6 +67,26 @@ def test_a_dragged_pick_shows_on_a_second_tablet_and_can_be_undone(open_page, tm
         expect(mine.locator(".gather .caption")).to_contain_text("It is rejected")
 
 
+def test_neighbours_follow_a_moved_pick_on_one_tap(open_page, tmp_path):
+    records = Spread().save(tmp_path / "in", [-12])
+    with running("serve", "--session", tmp_path / "day", "--watch", records) as daemon:
+        daemon.until_file("1.dat")
+        page = open_page(daemon.url)
+        page.tap("#tab-seismic")
+        page.get_by_role("button", name="Next channel").tap()
+        follow = page.get_by_role("button", name="Neighbours follow")
+        expect(follow).to_be_disabled()
+        grip = page.locator(".grip")
+        grip.hover()
+        box = grip.bounding_box()
+        page.mouse.down()
+        page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] + 20, steps=3)
+        page.mouse.up()
+        expect(page.locator("#told-text")).to_contain_text("Moved the pick")
+        follow.tap()
+        expect(page.locator("#told-text")).to_contain_text("picks of shot 1, from channel 2 to")
+
+
 def test_each_control_of_the_gather_changes_the_picture(open_page, easel, day):
     easel.put(day("faulty"))
     page = open_page(easel.url)

@@ -9,7 +9,7 @@ from fastapi import APIRouter, HTTPException, Path, Query, Response
 from acquire._board import Board
 from acquire.web._viewer import Viewer
 from acquire.web.views._channels import channel_view
-from acquire.web.views._gathers import gather_view, traces_view
+from acquire.web.views._gathers import following_view, gather_view, traces_view
 from acquire.web.views._seismic import field_view, map_view, slice_view, statics_view
 from acquire.web.views._shots import expected_view, pairs_view, picks_view, shots_view
 from acquire.web.views._survey import curves_view, fold_view, reciprocity_view
@@ -57,6 +57,11 @@ def _add_shots(routes: APIRouter, quick: Viewer, fitted: Viewer) -> None:
             raise HTTPException(422, "The window must start before it ends.")
         window_s, band_hz = (from_s, to_s), (low_hz, high_hz)
         return await quick(traces_view, record_id, window_s, band_hz, agc_s, channel)
+
+    @routes.get("/api/records/{record_id}/following")
+    async def get_following(record_id: str, channel: Annotated[int, Query(ge=1)]) -> Response:
+        """The picks that would follow this channel's to its phase, for a `picks` correction."""
+        return await quick(following_view, record_id, channel)
 
     @routes.get("/api/shots")
     async def get_shots() -> Response:

@@ -9,9 +9,16 @@ from acquire.pipeline._records import Picked
 from acquire.pipeline._state import State, number
 from qc._arrays import Floats
 from qc.seismic._shot import Shot
-from qc.seismic.checks._channels import CLIPPED, DEAD, HUM, NOISY, REVERSED, Examined
+from qc.seismic.checks._channels import CLIPPED, DEAD, FAINT, HUM, NOISY, REVERSED, Examined
 
-_FAULTS = {"dead": DEAD, "hum": HUM, "noisy": NOISY, "reversed": REVERSED, "clipped": CLIPPED}
+_FAULTS = {
+    "dead": DEAD,
+    "hum": HUM,
+    "noisy": NOISY,
+    "reversed": REVERSED,
+    "clipped": CLIPPED,
+    "faint": FAINT,
+}
 _NEIGHBOURS = 3
 
 

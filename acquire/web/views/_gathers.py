@@ -15,6 +15,7 @@ from acquire.web.views._numbers import listed_numbers
 from drivers._errors import UnreadableError
 from qc.seismic import _display
 from qc.seismic._gather import Gather
+from qc.seismic.picking import following
 
 _MOST_BYTES = 700
 _MOST_SAMPLES = 1000
@@ -64,6 +65,18 @@ def traces_view(
         "first_breaks_s": usual_s,
         "record_s": [whole.start_s, whole.end_s],
         "record_interval_s": whole.interval_s,
+    }
+
+
+def following_view(state: State, record_id: str, channel: int) -> Json:
+    record, gather = _loaded(state, record_id)
+    if channel > len(record.time_s) or np.isnan(record.time_s[channel - 1]):
+        raise HTTPException(404, f"Shot {record.label} has no pick on channel {channel}.")
+    by_hand = [other - 1 for other in record.moved_singly if other != channel]
+    moved = following(gather, record.time_s, channel - 1, record.period_s, by_hand)
+    return {
+        "channels": [row + 1 for row in moved],
+        "times_s": [round(t, 6) for t in moved.values()],
     }
 
 

@@ -78,7 +78,7 @@ def statics_view(state: State) -> Json:
             | {
                 "timing": point.timing.verdict.name.lower(),
                 "trigger_s": number(point.timing.error_s)
-                if point.timing.witnesses or point.trigger_s
+                if point.timing.clocks or point.trigger_s
                 else None,
                 "sigma_s": number(point.timing.sigma_s),
                 "accepted_s": known[point.blows[0]].record.trigger_s,

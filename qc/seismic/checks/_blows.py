@@ -10,11 +10,19 @@ from scipy import fft
 
 from qc._arrays import Floats, Ints, scatter
 from qc.seismic._gather import Gather
+from qc.seismic._likeness import Waves
 from qc.seismic._shot import Shot, Traces
 from qc.seismic.picking import pick_first_breaks
 
-_ALIKE = 0.6
-_COMPARED_S = 0.4
+_ALIKE = 0.6  # mean correlation; shots one station apart stay below it
+_NEAREST, _NEAREST_ALIKE = 3, 0.25  # far head waves are alike even from another shot point
+_FAINTLY_ALIKE = 0.45  # likewise, of whole records too faint to pick
+_SHIFTED_AS_ONE = 0.75  # of the correlation with each trace shifted alone, which noise inflates
+_SMOOTH_HZ = 400.0  # above this is mostly hiss, which makes the peak's place jitter
+_FINER = 16  # lags are tried at this many to a sample
+_LEAD_S, _COMPARED_S = 0.02, 0.4  # from before the first break, through the ground roll
+_MOST_TRACES, _FEWEST_TRACES = 24, 3
+_FEWEST_PICKS, _PARALLEL_S = 6, 0.0005  # picks that differ by one constant, to within this
 
 
 def lag_s(shot: Shot, other: Shot) -> float | None:
@@ -25,36 +33,50 @@ def lag_s(shot: Shot, other: Shot) -> float | None:
     if ours.interval_s != theirs.interval_s:
         return _lag_of_picks(shot, other)
     rows = np.flatnonzero(shot.picked & other.picked)
-    rows = rows[:: len(rows) // 24 + 1]
-    if len(rows) < 3:
-        return None
+    rows = rows[np.argsort(shot.offset_m[rows], kind="stable")]
+    rows = np.r_[rows[:_NEAREST], rows[_NEAREST :: max(len(rows) - 1, 0) // _MOST_TRACES + 1]]
+    if len(rows) < _FEWEST_TRACES:
+        return _lag_of_faint(ours, theirs) if shot.curve or other.curve else None
     (a, a_start_s), (b, b_start_s) = _arrivals(ours, shot, rows), _arrivals(theirs, other, rows)
     size = fft.next_fast_len(a.shape[1] + b.shape[1], real=True)
-    alike = fft.irfft((fft.rfft(a, size) * fft.rfft(b, size).conj()).mean(axis=0), size)
-    best = int(np.argmax(alike))
-    before, peak, after = alike[best - 1], alike[best], alike[(best + 1) % size]
+    spectra = fft.rfft(a, size) * fft.rfft(b, size).conj()
+    mean, hertz = spectra.mean(axis=0), fft.rfftfreq(size, ours.interval_s)
+    smoothed = fft.irfft(mean * np.exp(-((hertz / _SMOOTH_HZ) ** 2)), _FINER * size)
+    peak, best = fft.irfft(mean, size).max(), np.argmax(smoothed) / _FINER
     if peak < _ALIKE:
-        return _lag_of_picks(shot, other)
-    lag = best - size * (best >= a.shape[1]) + 0.5 * (after - before) / (2 * peak - before - after)
+        by_picks_s = _lag_of_picks(shot, other)
+        return _lag_of_faint(ours, theirs) if by_picks_s is None else by_picks_s
+    if fft.irfft(spectra[:_NEAREST].mean(axis=0), size)[round(best) % size] < _NEAREST_ALIKE:
+        return None
+    lag = best - size * (best >= a.shape[1])
     return float(lag * ours.interval_s + a_start_s - b_start_s)
 
 
 def _arrivals(gather: Gather, shot: Shot, rows: Ints) -> tuple[Floats, float]:
     """Slopes, since they favour the body waves; a harder blow changes the ground roll's shape."""
-    first_s = float(np.nanmin(shot.time_s)) - 0.02
+    first_s = float(np.nanmin(shot.time_s)) - _LEAD_S
     first, last = np.searchsorted(gather.times_s, (first_s, first_s + _COMPARED_S))
     slopes = np.diff(np.nan_to_num(gather.samples[rows, first:last], posinf=0, neginf=0), axis=1)
     norms = np.linalg.norm(slopes, axis=1, keepdims=True) + 1e-30
     return slopes / norms, gather.start_s + first * gather.interval_s
 
 
+def _lag_of_faint(ours: Gather, theirs: Gather) -> float | None:
+    """Smoothing and the ground roll make up for the noise, at the cost of some precision."""
+    likeness = Waves.of(ours).against(Waves.of(theirs))
+    as_one = likeness.together >= max(_FAINTLY_ALIKE, _SHIFTED_AS_ONE * likeness.singly)
+    return likeness.lag_s if as_one else None
+
+
 def _lag_of_picks(shot: Shot, other: Shot) -> float | None:
     both = shot.picked & other.picked
-    if both.sum() < 6:
+    if both.sum() < _FEWEST_PICKS:
         return None
     later_s = (shot.time_s - other.time_s)[both]
     middle_s = float(np.median(later_s))
-    return middle_s if scatter(later_s - middle_s) < 0.0005 else None
+    nearest_s = later_s[np.argsort(shot.offset_m[both])[:_NEAREST]]
+    parallel = all(scatter(some_s - middle_s) < _PARALLEL_S for some_s in (later_s, nearest_s))
+    return middle_s if parallel else None
 
 
 def stack(blows: Sequence[Shot], lags_s: Sequence[float]) -> Shot:
@@ -74,12 +96,14 @@ def stack(blows: Sequence[Shot], lags_s: Sequence[float]) -> Shot:
         return replace(base, samples=total / np.maximum(worth, 1e-300))
 
     picks = pick_first_breaks(load(), first.receivers, first.source)
-    traces = replace(records[0], picks=picks, load=load, blows=sum(r.blows for r in records))
+    count = sum(record.blows for record in records)
+    traces = replace(records[0], picks=picks, load=load, blows=count, taken_off_s=0.0)
     time_s, sigma_s = picks.time_s.copy(), picks.sigma_s.copy()
     for blow, lag in reversed(list(zip(blows, lags_s, strict=True))):  # a person's pick stands
         rows = list(blow.moved)
         time_s[rows], sigma_s[rows] = blow.time_s[rows] - lag, blow.sigma_s[rows]
-    return replace(first, time_s=time_s, sigma_s=sigma_s, traces=traces)
+    moved = tuple(sorted({row for blow in blows for row in blow.moved}))
+    return replace(first, time_s=time_s, sigma_s=sigma_s, traces=traces, moved=moved)
 
 
 def _weights(records: Sequence[Traces]) -> Floats:

@@ -14,16 +14,24 @@ from qc.seismic._layout import Frame
 from qc.seismic._shot import Shot
 from qc.seismic.picking import Picks
 
-DEAD, HUM, NOISY, REVERSED, CLIPPED = range(5)
-_NOISIER = 8.0  # than the neighbours
-_SPOILT_SNR = 4.0
-_RECENT = 6
+_FAULTS = 6
+DEAD, HUM, NOISY, REVERSED, CLIPPED, FAINT = range(_FAULTS)
+_NOISIER = 8.0  # than the neighbours; sound geophones differ by up to half of this
+_SPOILT_SNR = 4.0  # noise that leaves a clearer arrival than this does no harm
+_FAINTER = 0.06  # than the weaker side, in its first cycle and in all; a poor plant gives 0.2
+_AWAY_SPACINGS = 3.5  # nearer, the crew's feet and the plate stir the geophones
+_NOISE_TRACES, _SIGNAL_TRACES = 7, 5  # the neighbourhoods; the signal changes faster
+_SAME_PLACE_M = 0.05
+_RECENT, _RECENT_SHARE = 6, 0.4  # a fault lasts if it shows in this share of these last shots
+_SHORTEST_CABLE = 6  # channels in a row with one fault share its cause
+_MOST_CLIPPED = 0.5  # of a shot's channels; fewer are only those beside the source
 _WORDS = {
     DEAD: ("dead-channel", "is dead", "Check its clip, its lead and the take-out."),
     HUM: ("noisy-channel", "picks up mains hum", "Dry its clip, and lift it off the ground."),
     NOISY: ("noisy-channel", "is noisy", "Plant it again, firmly, and lay its lead flat."),
     REVERSED: ("reversed-polarity", "is reversed", "Swap its two clips over."),
     CLIPPED: ("clipping", "clips", "Turn its gain down to that of its neighbours."),
+    FAINT: ("dead-channel", "is nearly dead", "Check its clip, and that it stands upright."),
 }
 
 
@@ -38,24 +46,35 @@ class Symptoms:
     def of(picks: Picks, offset: Floats | None = None) -> Symptoms:
         """`offset` is in geophone spacings."""
         health, live = picks.health, np.flatnonzero(~picks.health.dead)
-        table = np.full((5, len(health.dead)), np.nan)
+        table = np.full((_FAULTS, len(health.dead)), np.nan)
         table[DEAD] = health.dead
         table[REVERSED] = np.where(picks.polarity == 0, np.nan, picks.polarity < 0)
-        if len(live) < 5 or not np.isfinite(picks.time_s).any():
+        if len(live) < _SIGNAL_TRACES or not np.isfinite(picks.time_s).any():
             return Symptoms(table, health.clipped)
         noise, signal, hum = picks.noise[live], picks.signal[live], health.hum_rms[live]
-        around = median_filter(noise, 7, mode="mirror")
-        expected = median_filter(signal, 5, mode="mirror")
-        # The crew's feet, and the plate, stir the geophones beside the source.
-        away = np.ones(len(live), bool) if offset is None else offset[live] > 3.5
+        around = median_filter(noise, _NOISE_TRACES, mode="mirror")
+        expected = median_filter(signal, _SIGNAL_TRACES, mode="mirror")
+        away = np.ones(len(live), bool) if offset is None else offset[live] > _AWAY_SPACINGS
         hums = (hum > _NOISIER * around) & (2 * hum > expected)
         loud = (noise > _NOISIER * around) & (_SPOILT_SNR * noise > expected)
         table[HUM, live] = np.where(hums | away, hums, np.nan)
         table[NOISY, live] = np.where(away & ~hums, loud, np.nan)
         clipped = health.clipped[live]
-        alone = np.convolve(clipped, np.ones(5), "same") == clipped
+        alone = np.convolve(clipped, np.ones(_SIGNAL_TRACES), "same") == clipped
         table[CLIPPED, live] = np.where(away & alone, clipped, np.nan)
+        if picks.pick_free is not None:
+            loudness = picks.pick_free.loudness[live]
+            weak = signal < _FAINTER * _weaker_side(signal)
+            weak &= loudness < _FAINTER * _weaker_side(loudness)
+            plain = _weaker_side(signal) > _SPOILT_SNR * around
+            table[FAINT, live] = np.where(plain, weak, np.nan)
         return Symptoms(table, health.clipped)
+
+
+def _weaker_side(levels: Floats) -> Floats:
+    """Each side counts with the stronger of its two nearest traces."""
+    padded = np.pad(levels, 2, constant_values=np.nan)
+    return np.fmin(np.fmax(padded[:-4], padded[1:-3]), np.fmax(padded[3:-1], padded[4:]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +98,7 @@ def channel_findings(
     if not records:
         return
     width = max(record.symptoms.table.shape[1] for record in records)
-    history = np.full((5, len(records), width), np.nan)
+    history = np.full((_FAULTS, len(records), width), np.nan)
     places = np.full((len(records), width, 2), np.nan)
     for row, record in enumerate(records):
         count = record.symptoms.table.shape[1]
@@ -90,19 +109,19 @@ def channel_findings(
     for fault, table in enumerate(history):
         found = [
             finding
-            for rows, channels in _culprits(table, places)
+            for rows, channels in _blamed(table, places)
             if (finding := _finding(fault, records, rows, channels, table[rows, channels], frame))
         ]
         yield from _merged(found, fault, width)
     yield from _clipping(records)
 
 
-def _culprits(table: Floats, places: Floats) -> Iterator[tuple[list[int], list[int]]]:
+def _blamed(table: Floats, places: Floats) -> Iterator[tuple[list[int], list[int]]]:
     """The traces of each faulty geophone or channel. When the spread rolls, these differ."""
     left = table == 1
     while left.any():
         row, channel = np.unravel_index(np.argmax(left), left.shape)
-        same = (np.abs(places - places[row, channel]) < 0.05).all(axis=2)
+        same = (np.abs(places - places[row, channel]) < _SAME_PLACE_M).all(axis=2)
         if (same & left).sum() <= left[:, channel].sum():
             same[:] = False
             same[:, channel] = True
@@ -152,9 +171,11 @@ def _severity(fault: int, shows: Flags) -> Severity | None:
         if shows[-1]:
             return Severity.REDO
         return Severity.WATCH if recent.sum() >= 2 and shows[-2] else Severity.INFO
-    if fault == REVERSED and shows[-1] and shows[-3:].mean() > 0.6:
+    if fault == REVERSED and shows[-1] and 2 * shows[-3:].sum() > len(shows[-3:]):
         return Severity.REDO if len(shows) > 1 else Severity.WATCH
-    lasting = len(shows) == 1 or (shows[-2:].any() and recent.sum() >= max(2, 0.4 * len(recent)))
+    lasting = len(shows) == 1 or (
+        shows[-2:].any() and recent.sum() >= max(2, _RECENT_SHARE * len(recent))
+    )
     if lasting or (fault == HUM and shows[-1]):
         return Severity.WATCH
     mostly = shows[np.argmax(shows) : len(shows) - np.argmax(shows[::-1])].mean() >= 0.5
@@ -165,8 +186,8 @@ def _merged(findings: list[Finding], fault: int, width: int) -> list[Finding]:
     """A whole cable is one cause. Each of its channels stays on record, quietly."""
     now = sorted(f.channel or 0 for f in findings if f.severity is not Severity.INFO)
     runs = np.split(now, np.flatnonzero(np.diff(now) > 1) + 1)
-    groups = [run.tolist() for run in runs if len(run) >= 6]
-    if len(now) > max(5, width // 4) and (fault == HUM or not groups):
+    groups = [run.tolist() for run in runs if len(run) >= _SHORTEST_CABLE]
+    if len(now) > max(_SHORTEST_CABLE - 1, width // 4) and (fault == HUM or not groups):
         groups = [now]
     for group in groups:
         mine = [f for f in findings if f.channel in group and f.severity is not Severity.INFO]
@@ -184,11 +205,11 @@ def _merged(findings: list[Finding], fault: int, width: int) -> list[Finding]:
 
 def _clipping(records: Sequence[Examined]) -> Iterator[Finding]:
     shares = np.array([record.symptoms.clipped.mean() for record in records])
-    if shares[-1] > 0.5:
+    if shares[-1] > _MOST_CLIPPED:
         record = records[-1]
         message = f"Shot {record.label} clips on {shares[-1]:.0%} of its channels."
         action = "Turn the gain down, or hit more lightly, if you need more than first breaks."
-        standing = len(shares) > 1 and bool(shares[-2] > 0.5)
+        standing = len(shares) > 1 and bool(shares[-2] > _MOST_CLIPPED)
         yield Finding("clipping", Severity.WATCH, message, action, record.file, standing=standing)
     elif shares.any():
         most = max(int(record.symptoms.clipped.sum()) for record in records)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numba import njit
@@ -14,6 +15,8 @@ from qc.seismic._shot import Shot
 _REACH = 1.15  # geophone spacings from a source to the nearest picked geophone
 _SAME_PLACE = 0.05  # geophone spacings
 _PLACING_M = 0.07  # how well a plate and a geophone are put where the log says
+_UNMEASURED_BEND = 8.0  # times the slope, nearer than any pick: the direct wave may be that slow
+_SPARE_ROWS = 50  # of shots that are gone, before the table is copied without them
 
 
 class _Reader(NamedTuple):
@@ -31,7 +34,22 @@ class _Reader(NamedTuple):
     nearest_m: float
 
 
+_readers: WeakKeyDictionary[Shot, _Reader | None] = WeakKeyDictionary()
+
+
+def time_at(shot: Shot, place: Floats) -> float:
+    """NaN where it has no picked geophone near."""
+    reader = _reader(shot)
+    return float(_times_at(reader, place[None].astype(float))[0, 0]) if reader else np.nan
+
+
 def _reader(shot: Shot) -> _Reader | None:
+    if shot not in _readers:
+        _readers[shot] = _new_reader(shot)
+    return _readers[shot]
+
+
+def _new_reader(shot: Shot) -> _Reader | None:
     curve, use = shot.curve, shot.picked
     if curve is None:
         return None
@@ -82,7 +100,7 @@ def _times_at(shot: _Reader, points: Floats) -> Floats:
         result[1, column] = np.sqrt(
             ((1 - share_b) * shot.doubt_s[a] + share_b * shot.doubt_s[b]) ** 2
             + (2 * gap_a * shot.roughness_s) ** 2
-            + (0.5 * reach_m * (8 * inner if unmeasured else inner - outer)) ** 2
+            + (0.5 * reach_m * (_UNMEASURED_BEND * inner if unmeasured else inner - outer)) ** 2
             + (_PLACING_M * inner) ** 2
         )
         if between:
@@ -105,7 +123,7 @@ class Reciprocals:
     def among(self, shots: Sequence[Shot]) -> Floats:
         """Three square tables, for the row's shot at the column's source: time, sigma and step."""
         wanted = set(shots)
-        if len(self._readers) > len(wanted) + 50:
+        if len(self._readers) > len(wanted) + _SPARE_ROWS:
             keep = [row for row, shot in enumerate(self._readers) if shot in wanted]
             self._table = self._table[np.ix_(range(3), keep, keep)]
             self._readers = {s: reader for s, reader in self._readers.items() if s in wanted}

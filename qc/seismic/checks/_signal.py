@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from qc._findings import Finding, Severity, counted
+from qc.seismic._layout import metres
 from qc.seismic._limits import Limits
 from qc.seismic._shot import Shot
 
-_CLEAR_SNR = 3.0
-_MOST_BLOWS = 30
+_CLEAR_SNR = 3.0  # what the pickers need
+_MOST_BLOWS = 30  # more would take longer than to fetch a heavier source
+_NEAR_CHANNELS = 24  # a hammer should reach at least half of these, on any line
+_FEWEST_NEIGHBOURS = 2
+_GROUND_ROLL_M_S, _PLAIN_SNR = 300.0, 15.0  # picks that slow and that faint are not first breaks
+_TAIL_PERIODS, _SPARE_LENGTH = 2.0, 1.2  # of record, after the last break
+_DECAY = (-3.0, -0.5)  # powers of offset by which first arrivals can fade
+_USUAL_DECAY, _LEAST_LOG_RANGE = -1.5, 0.3  # stands in where the picks span too few offsets
 
 
 def needed_length_s(shot: Shot) -> float | None:
@@ -20,10 +27,11 @@ def needed_length_s(shot: Shot) -> float | None:
     if shot.traces is None or shot.curve is None or shot.traces.picks.past_end.sum() < 2:
         return None
     picks, last = shot.traces.picks, np.nanargmax(shot.time_s)
-    slow = shot.curve.slowness(shot.offset_m[last]) > 1 / 300
-    if slow and picks.signal[last] < 15 * picks.noise[last]:  # a faint blow's ground roll
+    slow = shot.curve.slowness(shot.offset_m[last]) > 1 / _GROUND_ROLL_M_S
+    if slow and picks.signal[last] < _PLAIN_SNR * picks.noise[last]:
         return None
-    return float(shot.curve.at(shot.offset_m).max()) + 2 * picks.period_s
+    needed_s = float(shot.curve.at(shot.offset_m).max()) + _TAIL_PERIODS * picks.period_s
+    return needed_s if needed_s > shot.traces.end_s else None
 
 
 def cut_short(shots: Sequence[Shot]) -> dict[Shot, float]:
@@ -40,60 +48,106 @@ def _lacking(shot: Shot) -> int:
     return int((~shot.picked & ~shot.traces.picks.health.dead).sum()) if shot.traces else 0
 
 
-def signal_findings(
-    shot: Shot, limits: Limits, place: str, needed_s: float | None
-) -> Iterator[Finding]:
-    if shot.traces is None:
-        return
-    picks, blows = shot.traces.picks, shot.traces.blows
-    if needed_s is not None:
-        yield shot.finding(
-            "short-record",
-            Severity.REDO,
-            f"Shot {shot.label} ends at {1e3 * shot.traces.end_s:.0f} ms, before the wave reaches "
-            f"{counted(_lacking(shot), 'geophone')}.",
-            f"Record at least {10 * math.ceil(120 * needed_s)} ms, and shoot it again at {place}.",
-            needed_s,
-            "s",
-        )
-        return
-    working = picks.expected
-    picked = int(shot.picked.sum())
-    if picked == 0:
-        yield shot.finding(
+def short_record(shot: Shot, place: str, needed_s: float) -> Finding:
+    assert shot.traces is not None
+    return shot.finding(
+        "short-record",
+        Severity.REDO,
+        f"Shot {shot.label} ends at {1e3 * shot.traces.end_s:.0f} ms, before the wave reaches "
+        f"{counted(_lacking(shot), 'geophone')}.",
+        f"Record at least {10 * math.ceil(100 * _SPARE_LENGTH * needed_s)} ms, "
+        f"and shoot it again at {place}.",
+        needed_s,
+        "s",
+    )
+
+
+def is_faint(shot: Shot, limits: Limits) -> bool:
+    return shot.traces is not None and shot.unpicked_share > 1 - limits.least_picked
+
+
+def faint_shot(
+    shot: Shot, neighbours: Sequence[Shot], limits: Limits, place: str
+) -> Finding | None:
+    """A shot that falls short of what its neighbours reach, or of what any should."""
+    assert shot.traces is not None
+    if not shot.picked.any():
+        return shot.finding(
             "low-snr",
             Severity.REDO,
             f"Shot {shot.label} shows no blow at all.",
             f"Check that the trigger did not fire by itself, and shoot it again at {place}. "
             "Faint blows at one point are stacked.",
         )
-    elif picked < limits.least_picked * working.sum():
-        more = _more_blows(shot, blows, limits)
-        stacked = f", with {blows} blows stacked" if blows > 1 else ""
-        yield shot.finding(
-            "low-snr",
-            Severity.REDO,
-            f"Shot {shot.label} is too faint on {working.sum() - picked} of "
-            f"{working.sum()} channels{stacked}.",
-            f"Give it {counted(more, 'more blow')} at {place}."
-            if more <= _MOST_BLOWS
-            else f"More blows will not do. Wait for quiet, or use a heavier source at {place}.",
-            more,
-            "blows",
-        )
+    working, blows = shot.traces.picks.expected, shot.traces.blows
+    order = np.flatnonzero(working)[np.argsort(shot.offset_m[working])]
+    if len(neighbours) < _FEWEST_NEIGHBOURS:
+        wanted, least, others = order[:_NEAR_CHANNELS], 0.5, ""
+    else:
+        usual_m = float(np.median([reach_m(other) for other in neighbours]))
+        wanted, least = order[shot.offset_m[order] <= usual_m], limits.least_picked
+        others = f" Its neighbours reach {metres(usual_m)} m." if len(wanted) < len(order) else ""
+    if shot.picked.sum() >= least * len(wanted):
+        return None
+    more = _more_blows(shot, float(np.quantile(shot.offset_m[wanted], (1 + least) / 2)))
+    stacked = f", with {blows} blows stacked" if blows > 1 else ""
+    return shot.finding(
+        "low-snr",
+        Severity.REDO,
+        f"Shot {shot.label} is too faint on {(working & ~shot.picked).sum()} of "
+        f"{working.sum()} channels{stacked}.{others}",
+        f"Give it {counted(more, 'more blow')} at {place}."
+        if more <= _MOST_BLOWS
+        else f"More blows will not do. Wait for quiet, or use a heavier source at {place}.",
+        more,
+        "blows",
+    )
 
 
-def _more_blows(shot: Shot, blows: int, limits: Limits) -> int:
-    """Signal over noise grows as the root of the blows. It is extrapolated from the picked traces,
-    as a power of offset, since what an unpicked trace shows is only noise."""
+def weak_source(shots: Sequence[Shot], limits: Limits) -> Finding:
+    """Far channels that fade in shot after shot are one matter, and no reason to go back."""
+    needs = []
+    for shot in shots:
+        assert shot.traces is not None
+        offset_m = shot.offset_m[shot.traces.picks.expected]
+        needs.append(_more_blows(shot, float(np.quantile(offset_m, (1 + limits.least_picked) / 2))))
+    more, usual_m = math.ceil(np.median(needs)), float(np.median([reach_m(s) for s in shots]))
+    which = f"shot {shots[0].label}" if len(shots) == 1 else counted(len(shots), "shot")
+    cure = f"give {counted(more, 'more blow')} at each point"
+    cure = cure if more <= _MOST_BLOWS else "use a heavier source: more blows will not do"
+    return Finding(
+        "low-snr",
+        Severity.WATCH,
+        f"The source is too weak for offsets beyond about {usual_m:.0f} m, in {which}.",
+        f"If you need those, {cure}.",
+        shots[0].file if len(shots) == 1 else None,
+        value=more,
+        unit="blows",
+        standing=len(shots) > 1,
+    )
+
+
+def reach_m(shot: Shot) -> float:
+    """The offset within which there are as many working channels as it has picks."""
+    working = shot.traces.picks.expected | shot.picked if shot.traces else shot.picked
+    return float(np.sort(shot.offset_m[working])[shot.picked.sum() - 1]) * shot.picked.any()
+
+
+def _more_blows(shot: Shot, offset_m: float) -> int:
+    """To be clear at that offset. Signal over noise grows as the root of the blows. The signal is
+    extrapolated from the picked traces, since what an unpicked trace shows is only noise."""
     assert shot.traces is not None
-    picks = shot.traces.picks
-    working = picks.expected
-    distance = np.log(shot.offset_m + shot.spacing_m)
-    signal = np.log(picks.signal[shot.picked] + 1e-30)
-    spread = np.ptp(distance[shot.picked])
-    decay = np.polyfit(distance[shot.picked], signal, 1)[0] if spread > 0.3 else -1.5
-    decay = float(np.clip(decay, -3, -0.5))
-    expected = np.exp(decay * distance + np.median(signal - decay * distance[shot.picked]))
-    snr = np.quantile((expected / picks.noise)[working], (1 - limits.least_picked) / 2)
+    picks, blows = shot.traces.picks, shot.traces.blows
+    use = shot.picked & np.isfinite(picks.signal)
+    if not use.any():
+        return blows
+    distance, signal = (
+        np.log(shot.offset_m[use] + shot.spacing_m),
+        np.log(picks.signal[use] + 1e-30),
+    )
+    decay = _USUAL_DECAY
+    if np.ptp(distance) > _LEAST_LOG_RANGE:
+        decay = float(np.clip(np.polyfit(distance, signal, 1)[0], *_DECAY))
+    expected = (offset_m + shot.spacing_m) ** decay * np.exp(np.median(signal - decay * distance))
+    snr = expected / np.median(picks.noise[picks.expected])
     return int(np.clip(math.ceil(blows * ((_CLEAR_SNR / snr) ** 2 - 1)), blows, 1000))

@@ -1,35 +1,65 @@
-"""Each shot's trigger error, from reciprocal pairs, repeated blows and its nearest geophones."""
+"""Each shot's trigger error, and how many independent clocks bear it out."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
 import numpy as np
-from scipy.linalg import solve
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from qc._arrays import Flags, Floats, Ints, cauchy_weights, scatter
+from qc._arrays import Flags, Floats
 from qc.seismic._limits import Limits
 from qc.seismic._shot import Shot
+from qc.seismic.checks import clocks
+from qc.seismic.checks.clocks import AirTime, Around, NearTimes, PairFit, Pairs, Reading, WaveLags
 
-_SLOWEST_SOIL_M_S = 150.0
-_NEAR_PICK_S = 0.002  # how far off a pick beside the hammer may be
-_USUAL_SCATTER_S = 0.0003  # of sound shots, until the survey shows its own
-_PRIOR_SHOTS = 4
-_PRIOR_PAIRS = 6
-_THINNEST_S, _THICKEST_S = -0.005, 0.008  # what the ground under one station may add
-_BLOW_SIGMA_S = 0.00015
+
+@dataclass(frozen=True)
+class TimingRule:
+    """Counts of sigmas are of one clock's own."""
+
+    shows: float = 2.0  # a clock this far from zero is evidence, if all together are significant
+    hints: float = 1.5  # from zero: that much is no longer put down to another clock's scatter
+    relearnings: int = 2  # of that scatter
+    fewest_to_relearn: int = 12  # shots; fewer cannot show which part of it the clocks share
+    alone: float = 4.0  # one clock must be this far out, and twice the set limit, for a watch
+    undecided: float = 5.0  # likewise a pair that blames neither shot: it may be the only one
+    differs: float = 3.0  # from the error that the others give
+    size_doubt: float = 0.1  # relative: clocks that all see a gross error need not agree closely
+    loosest: float = 6.0  # times the set limit: a check that would pass more is no check
+    ground_s: tuple[float, float] = (-0.005, 0.008)  # what the soil under one station may add
+    ground_periods: float = 0.5  # a smaller shift that spares the air wave is in ground or wavelet
+    free_step_s: float = 0.0003  # between the geophones either side of a source
+    recorder_lag_s: float = 0.005  # filters and a slow switch add up to this to every shot
+    mispicked_periods: float = 0.25  # a smaller shift of all picks is a matter of habit
+
+
+RULE = TimingRule()
 
 
 class Verdict(Enum):
     SOUND = auto()
     UNCHECKED = auto()
-    MISTIMED = auto()
+    MISTIMED = auto()  # by two clocks or more
+    DOUBTED = auto()  # by one
+    MISPICKED = auto()  # its picks are out, and its waves are not
     SUSPECT = auto()  # it disagrees with another shot, and either may be wrong
     RAGGED = auto()  # its mismatches are not one constant
+
+
+class Clock(Enum):
+    """The values are the crew's words."""
+
+    RECIPROCITY = "reciprocal times"
+    NEAREST = "nearest geophones"
+    AIR = "air wave"
+    BLOWS = "other blows"
+    WAVEFORM = "waveforms"
+
+
+_RECIPROCITY, _NEAREST, _AIR, _BLOWS, _WAVEFORM = range(len(Clock))
+_FROM_PICKS, _PICK_FREE = [_RECIPROCITY, _NEAREST], [_AIR, _BLOWS, _WAVEFORM]
 
 
 @dataclass(frozen=True)
@@ -37,192 +67,200 @@ class Timing:
     verdict: Verdict
     error_s: float = 0.0  # positive where the times are too long
     sigma_s: float = np.nan
-    witnesses: int = 0  # other shots that it was compared with
-    mismatch_s: float = 0.0
+    clocks: tuple[Clock, ...] = ()  # those that show the error; of a sound shot, all that saw it
+    mismatch_s: float = 0.0  # of its picks, where they are ragged or mispicked
     limit_s: float = np.nan  # the least error that would have been flagged
+    shared: bool = False  # every shot has this error
+    air_s: tuple[float, float] = (np.nan, np.nan)  # the error by the air wave alone, and its sigma
 
-
-@dataclass(frozen=True)
-class NearTimes:
-    """What the two nearest geophones say: time is zero at the source, and never runs convex."""
-
-    least_s: float = -np.inf
-    most_s: float = np.inf
-    likely_s: float = np.nan
-    time_s: float = np.nan
-    offset_m: float = np.nan
-    faintness_s: float = 0.0  # how far off the picks of a barely visible shot may all be
-    overrun_s: float = 0.0
-
-    @staticmethod
-    def of(shot: Shot) -> NearTimes:
-        if shot.curve is None:
-            return NearTimes(overrun_s=shot.overrun_s)
-        two = np.argsort(np.where(shot.picked, shot.offset_m, np.inf))[:2]
-        offset_m, time_s, further_m = shot.offset_m[two], shot.time_s[two], 3 * shot.spacing_m
-        slowness = (shot.curve.at(offset_m + further_m) - shot.curve.at(offset_m)) / further_m
-        period_s = shot.traces.picks.period_s if shot.traces else 0.0
-        slack_s = max(_NEAR_PICK_S, 0.08 * period_s)
-        least_s = float((time_s - offset_m / _SLOWEST_SOIL_M_S).min()) - slack_s
-        # Far off the end, the ground under the source may be much faster than under the spread.
-        slowness *= np.where(offset_m > further_m, 0.4, 1.0)
-        most_s = float((time_s - offset_m * slowness).max()) + slack_s
-        steepest = max(float(shot.curve.slowness(offset_m[1])), float(slowness[0]))
-        likely_s = float(np.clip(time_s[0] - offset_m[0] * steepest, least_s, most_s))
-        faintness_s = 0.0
-        if shot.traces is not None:
-            missing = np.mean(~shot.picked[shot.traces.picks.expected])
-            faintness_s = period_s * float(missing) ** 2
-        means = float(time_s.mean()), float(offset_m.mean())
-        return NearTimes(least_s, most_s, likely_s, *means, faintness_s, shot.overrun_s)
+    @property
+    def is_off(self) -> bool:
+        return self.verdict in (Verdict.MISTIMED, Verdict.DOUBTED)
 
 
 @dataclass(frozen=True, eq=False)
-class Pairs:
-    """Measurements of (error of shot `first`) - (error of shot `second`)."""
+class Measured:
+    """What the clocks are read from, for each shot."""
 
-    first: Ints
-    second: Ints
-    mismatch_s: Floats
+    shots: Sequence[Shot]
+    reciprocals: Pairs
+    steps_s: Floats  # between the geophones either side of each source; NaN if it is at one
+    blows: Pairs
+    near: list[NearTimes]
+    air: list[AirTime]
+    waves: WaveLags
+
+
+@dataclass(frozen=True, eq=False)
+class _Tally:
+    """The error that most clocks agree on. Tables are (clocks, shots)."""
+
+    each_s: Floats
+    each_sigma_s: Floats
+    error_s: Floats
     sigma_s: Floats
-    reciprocal: Flags
+    shows: Flags
+    denies: Flags
 
     @staticmethod
-    def of(times: Floats, sigmas: Floats, blows: Sequence[tuple[int, int, float]]) -> Pairs:
-        first, second = np.nonzero(np.triu(np.isfinite(times) & np.isfinite(times.T), 1))
-        repeats = np.reshape(blows, (-1, 3))
-        return Pairs(
-            np.r_[first, repeats[:, 0].astype(int)],
-            np.r_[second, repeats[:, 1].astype(int)],
-            np.r_[times[first, second] - times[second, first], repeats[:, 2]],
-            np.r_[
-                np.hypot(sigmas[first, second], sigmas[second, first]),
-                np.full(len(repeats), _BLOW_SIGMA_S),
-            ],
-            np.arange(len(first) + len(repeats)) < len(first),
+    def of(readings: Mapping[int, Reading], rule: TimingRule) -> _Tally:
+        count = len(next(iter(readings.values())).error_s)
+        each_s, own_s = np.full((2, len(Clock), count), np.nan)
+        for clock, reading in readings.items():
+            each_s[clock], own_s[clock] = reading.error_s, reading.sigma_s
+        trials_s = np.r_[np.zeros((1, count)), each_s][:, None]
+        apart = (each_s - trials_s) / np.hypot(own_s, rule.size_doubt * np.abs(trials_s))
+        cost = np.nansum(np.minimum(apart**2, rule.differs**2), axis=1)
+        best = np.argmin(np.where(np.isnan(trials_s[:, 0]), np.inf, cost), axis=0)
+        agrees = np.abs(apart[best, :, np.arange(count)].T) <= rule.differs
+        weights = np.where(agrees, own_s**-2.0, 0)
+        total = np.where(agrees.any(axis=0), weights.sum(axis=0), np.nan)
+        error_s = np.nansum(weights * each_s, axis=0) / total
+        shows = agrees & (each_s * np.sign(error_s) > rule.shows * own_s)
+        denies = ~agrees & (np.abs(each_s) < np.abs(each_s - error_s))
+        return _Tally(each_s, own_s, error_s, total**-0.5, shows, denies)
+
+    def sure(self, limits: Limits) -> Reading:
+        """With zero for an error that may be chance."""
+        plain = np.abs(self.error_s) > limits.significance * self.sigma_s
+        return Reading(np.where(plain, self.error_s, 0), self.sigma_s)
+
+    def bounds_s(self, near: Sequence[NearTimes], shared_s: float, rule: TimingRule) -> Floats:
+        """Each shot's least, most and likely error."""
+        physical_s = np.array([(n.least_s, n.most_s, n.likely_s) for n in near]) - shared_s
+        reach_s = np.outer(
+            rule.differs * np.hypot(self.sigma_s, rule.size_doubt * self.error_s), (-1, 1, 0)
         )
-
-    def per_shot(self, values: Floats | Flags, count: int) -> Floats:
-        sums = np.bincount(self.first, values, count) + np.bincount(self.second, values, count)
-        return sums.astype(float)
+        return np.where(np.isnan(reach_s), physical_s, self.error_s[:, None] + reach_s)
 
 
-def judge_timing(
-    pairs: Pairs, near: Sequence[NearTimes], steps_s: Floats, limits: Limits
-) -> list[Timing]:
-    """`steps_s` is the step between the geophones either side of each source; NaN if at one."""
-    count = len(near)
-    relative_s, formal_s, residual_s = _solve(pairs, count)
-    links = coo_array((np.ones(len(pairs.first)), (pairs.first, pairs.second)), (count, count))
-    group = connected_components(links, directed=False)[1]
-    witnesses = pairs.per_shot(np.ones(len(pairs.first)), count).astype(int)
-    sigma_s = np.hypot(formal_s, _survey_scatter(relative_s, formal_s, group))
-    allowance_s = np.maximum(np.abs(np.nan_to_num(steps_s)) - _USUAL_SCATTER_S, 0)
-    allowance_s += [times.faintness_s for times in near]
-    limit_s = np.maximum(limits.trigger_s, limits.significance * sigma_s) + allowance_s
-    bounds_s = np.array([(n.least_s, n.most_s, n.likely_s) for n in near]).reshape(-1, 3)
+def judge_timing(measured: Measured, limits: Limits, rule: TimingRule = RULE) -> list[Timing]:
+    shots, reciprocals = measured.shots, PairFit.of(measured.reciprocals)
+    fits = reciprocals, PairFit.of(measured.blows)
+    neighbours = clocks.nearest_shots(np.array([shot.source for shot in shots]))
+    around = [Around(neighbours)] * len(Clock)
+    readings, undecided, shared = _read_clocks(measured, fits, around, limits, rule)
+    for _ in range(rule.relearnings if len(shots) >= rule.fewest_to_relearn else 0):
+        around = [Around(neighbours, _by_the_others(readings, k, rule)) for k in range(len(Clock))]
+        readings, undecided, shared = _read_clocks(measured, fits, around, limits, rule)
+    shared_s, shared_by = shared
+    tally = _Tally.of(readings, rule)
+    error_s, shows, denies = np.nan_to_num(tally.error_s), tally.shows.copy(), tally.denies
+    limit_s = np.maximum(limits.trigger_s, limits.significance * tally.sigma_s)
+    wrong = (np.abs(error_s) > limit_s) & ~_is_the_ground(tally, measured.steps_s, rule)
 
-    error_s, undecided = np.zeros(count), np.zeros(count, bool)
-    for members in (np.flatnonzero(group == g) for g in np.unique(group)):
-        error_s[members], undecided[members] = _gauge(
-            relative_s[members], limit_s[members], bounds_s[members]
-        )
-    wrong = np.abs(error_s) > limit_s
-    wrong &= ~(np.isfinite(steps_s) & _spares_near_traces(error_s, near, ~wrong))
-    overrun_s = np.array([times.overrun_s for times in near])
-    wrong, undecided = wrong | (overrun_s > 0), undecided & (overrun_s == 0)
+    # A wave under way before the record began shows a late trigger, but not how late.
+    overrun_s = np.array([shot.overrun_s for shot in shots])
+    overrun_s[(np.abs(error_s) + limit_s < overrun_s) | (overrun_s < limits.trigger_s)] = 0
+    shows[:, (overrun_s > 0) & (error_s > 0)] = False
+    shows[_NEAREST] |= overrun_s > 0
     error_s = np.where(overrun_s > 0, np.minimum(error_s, -overrun_s), error_s)
-    mismatch_s, ragged = _ragged(pairs, residual_s, count, limits)
+    wrong |= overrun_s > 0
 
-    # A pair so loose that it would pass a gross error is no check.
-    checked = (witnesses > 0) & (limit_s < 6 * limits.trigger_s)
-    verdicts = np.select(
-        [undecided, wrong, ragged, checked],
-        [Verdict.SUSPECT.value, Verdict.MISTIMED.value, Verdict.RAGGED.value, Verdict.SOUND.value],
-        Verdict.UNCHECKED.value,
+    showing, denying = shows.sum(axis=0), denies.sum(axis=0)
+    loudly = np.abs(tally.each_s) > np.maximum(
+        rule.alone * tally.each_sigma_s, 2 * limits.trigger_s
     )
-    columns = [column.tolist() for column in (error_s, sigma_s, witnesses, mismatch_s, limit_s)]
-    return [Timing(Verdict(v), *rest) for v, *rest in zip(verdicts.tolist(), *columns, strict=True)]
-
-
-def _solve(pairs: Pairs, count: int) -> tuple[Floats, Floats, Floats]:
-    """Errors up to a constant, their sigmas, and what is left of each pair."""
-    relative_s, residual_s, inflation = np.zeros(count), pairs.mismatch_s, 1.0
-    weights = pairs.sigma_s**-2.0
-    for _ in range(5 if len(weights) else 0):
-        cells = np.bincount(pairs.first * count + pairs.second, weights, count * count)
-        normal = -cells.reshape(count, count)
-        normal = normal + normal.T + np.diag(pairs.per_shot(weights, count) + 1.0)
-        pull = weights * pairs.mismatch_s
-        wanted = np.bincount(pairs.first, pull, count) - np.bincount(pairs.second, pull, count)
-        relative_s = solve(normal, wanted, assume_a="pos", check_finite=False)
-        residual_s = pairs.mismatch_s - relative_s[pairs.first] + relative_s[pairs.second]
-        standardised = residual_s / pairs.sigma_s
-        inflation = _inflation(standardised[pairs.reciprocal], count)
-        scale = np.where(pairs.reciprocal, inflation, 1.0)
-        weights = cauchy_weights(standardised / scale) / (scale * pairs.sigma_s) ** 2
-    total = pairs.per_shot(weights, count)
-    return relative_s, np.where(total > 0, 1 / np.sqrt(np.maximum(total, 1.0)), 0), residual_s
-
-
-def _inflation(standardised: Floats, shots: int) -> float:
-    """How much worse, or better, the pairs agree than their picks promised."""
-    spare = max(0, len(standardised) - shots + 1)
-    measured = scatter(standardised) ** 2 * len(standardised) if spare else 0.0
-    return max(0.4, float(np.sqrt((measured + _PRIOR_PAIRS) / (spare + _PRIOR_PAIRS))))
-
-
-def _survey_scatter(relative_s: Floats, formal_s: Floats, group: Ints) -> float:
-    """What sets sound shots apart, beyond the noise of their pairs."""
-    members = group == np.argmax(np.bincount(group, minlength=1))
-    if members.sum() < 4:
-        return _USUAL_SCATTER_S
-    deviations = relative_s[members] - np.median(relative_s[members])
-    deviations = deviations[np.abs(deviations) <= 3 * scatter(deviations)]
-    beyond = max(0.0, float(np.mean(deviations**2) - np.median(formal_s[members]) ** 2))
-    shots = len(deviations) - 1
-    return float(
-        np.sqrt((shots * beyond + _PRIOR_SHOTS * _USUAL_SCATTER_S**2) / (shots + _PRIOR_SHOTS))
+    period_s = np.array([shot.period_s for shot in shots])
+    picks_s = np.nan_to_num(tally.each_s[_RECIPROCITY])
+    on_time = (np.abs(tally.each_s) + rule.differs * tally.each_sigma_s < np.abs(picks_s))[
+        _PICK_FREE
+    ]
+    mispicked = loudly[_RECIPROCITY] & on_time.any(axis=0) & ~shows[_PICK_FREE].any(axis=0)
+    mispicked &= np.abs(picks_s) > rule.mispicked_periods * period_s
+    mistimed = wrong & (showing >= 2) & (showing > denying)
+    mistimed &= shows[_PICK_FREE].any(axis=0) | ~denies[_PICK_FREE].any(axis=0)
+    mistimed &= ~denies[_AIR] | (np.abs(error_s) > rule.ground_periods * period_s)
+    doubted = wrong & ((loudly & shows).any(axis=0) | (overrun_s > 0)) & (denying == 0)
+    mismatch_s, ragged = reciprocals.ragged(limits)
+    clear = (np.abs(error_s) <= limit_s) | np.isfinite(tally.each_s[[_RECIPROCITY, _AIR]]).any(
+        axis=0
     )
+    cases = {
+        Verdict.MISTIMED: mistimed,
+        Verdict.MISPICKED: mispicked,
+        Verdict.DOUBTED: doubted,
+        Verdict.SUSPECT: np.isfinite(undecided),
+        Verdict.RAGGED: ragged,
+        Verdict.SOUND: ~wrong & clear & (limit_s < rule.loosest * limits.trigger_s),
+    }
+    values = np.select([*cases.values()], [v.value for v in cases], Verdict.UNCHECKED.value)
+    error_s = np.where(values == Verdict.SUSPECT.value, undecided, error_s)
+    mismatch_s = np.where(mispicked, picks_s, mismatch_s)
+    named = np.where(mistimed | doubted, shows, np.isfinite(tally.each_s)).T.tolist()
+    columns = values, error_s, tally.sigma_s, mismatch_s, limit_s
+    timings = []
+    for k, row in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
+        verdict, said = (
+            Verdict(row[0]),
+            tuple(c for c, on in zip(Clock, named[k], strict=True) if on),
+        )
+        common = bool(shared_by) and verdict not in (Verdict.MISTIMED, Verdict.DOUBTED)
+        if common:
+            verdict, said = Verdict.MISTIMED if len(shared_by) > 1 else Verdict.DOUBTED, shared_by
+        air_s = float(tally.each_s[_AIR, k]), float(tally.each_sigma_s[_AIR, k])
+        timing = Timing(verdict, row[1] + shared_s, row[2], said, row[3], row[4], common, air_s)
+        timings.append(timing)
+    return timings
 
 
-def _gauge(relative_s: Floats, limit_s: Floats, bounds_s: Floats) -> tuple[Floats, Flags]:
-    """Fix the constant so that the fewest shots are wrong, and their near traces allow it.
+def _read_clocks(
+    measured: Measured,
+    fits: tuple[PairFit, PairFit],
+    around: Sequence[Around],
+    limits: Limits,
+    rule: TimingRule,
+) -> tuple[dict[int, Reading], Floats, tuple[float, tuple[Clock, ...]]]:
+    """The readings; the error of each shot that a pair leaves undecided; and that of all shots.
 
-    Also says which shots would get the other verdict from a constant that is just as good.
+    The air wave and the nearest geophones need no other shot, so they settle the others' constants.
     """
-    least_s, most_s, likely_s = bounds_s.T
-    impossible = (least_s > 0) | (most_s < 0)
-    zeros_s = np.r_[relative_s, (relative_s - likely_s)[impossible]]
-    errors_s = relative_s - zeros_s[:, None]
-    wrong = np.abs(errors_s) > limit_s
-    cost = wrong.sum(axis=1) + 1.5 * ((errors_s < least_s) | (errors_s > most_s)).sum(axis=1)
-    best = int(np.argmin(cost + 1e-3 * np.minimum(np.abs(errors_s) / limit_s, 1).mean(axis=1)))
-    rivals = (cost == cost[best]) & ~(~wrong & ~wrong[best]).any(axis=1)
-    undecided = (wrong[rivals] != wrong[best]).any(axis=0)
-    agreeing = ~wrong[best]
-    zero_s = np.median(relative_s[agreeing]) if agreeing.any() else zeros_s[best]
-    return relative_s - zero_s, undecided
+    shots = measured.shots
+    period_s = float(np.median([shot.period_s for shot in shots]))
+    near, near_shared_s = clocks.nearest_reading(measured.near, period_s, around[_NEAREST])
+    air, air_shared_s = clocks.air_reading(measured.air, around[_AIR])
+    readings, undecided_s = {_NEAREST: near, _AIR: air}, np.full(len(shots), np.nan)
+    # Picks that are few may all be a cycle out, and a step under the source is in every pair.
+    allowance_s = np.maximum(np.abs(np.nan_to_num(measured.steps_s)) - rule.free_step_s, 0)
+    allowance_s += [shot.period_s * shot.unpicked_share**2 for shot in shots]
+    for clock, fit, allowed_s in (
+        (_RECIPROCITY, fits[0], allowance_s),
+        (_BLOWS, fits[1], 0 * allowance_s),
+    ):
+        bounds_s = _Tally.of(readings, rule).bounds_s(measured.near, near_shared_s, rule)
+        reading, undecided = fit.reading(bounds_s, allowed_s, around[clock], limits)
+        plain = undecided & (np.abs(reading.error_s) > rule.undecided * reading.sigma_s)
+        plain = undecided & np.isin(fit.group, fit.group[plain])
+        undecided_s[plain] = reading.error_s[plain]
+        readings[clock] = Reading(np.where(undecided, np.nan, reading.error_s), reading.sigma_s)
+    known = _Tally.of(readings, rule).sure(limits)
+    readings[_WAVEFORM] = clocks.waveform_reading(
+        measured.waves, known, period_s, around[_WAVEFORM]
+    )
+    return readings, undecided_s, _shared_error(near_shared_s, air_shared_s, rule)
 
 
-def _spares_near_traces(error_s: Floats, near: Sequence[NearTimes], sound: Flags) -> Flags:
-    """A delay that misses the direct wave is in the ground under the source, not the trigger."""
-    time_s, offset_m = np.array([(n.time_s, n.offset_m) for n in near]).reshape(-1, 2).T
-    known = sound & (offset_m > 0)
-    if known.sum() < 3:
-        return np.zeros(len(near), bool)
-    late_s = time_s - offset_m * np.median(time_s[known] / offset_m[known])
-    clear = scatter(late_s[known]) < np.abs(error_s) / 6
-    plausible = (error_s > _THINNEST_S) & (error_s < _THICKEST_S)
-    return clear & plausible & (np.abs(late_s) < 0.3 * np.abs(error_s))
+def _by_the_others(readings: Mapping[int, Reading], clock: int, rule: TimingRule) -> Floats:
+    """Each shot's error by all clocks but one; zero where they hint at none."""
+    others = _Tally.of({k: reading for k, reading in readings.items() if k != clock}, rule)
+    return np.where(np.abs(others.error_s) > rule.hints * others.sigma_s, others.error_s, 0)
 
 
-def _ragged(pairs: Pairs, residual_s: Floats, count: int, limits: Limits) -> tuple[Floats, Flags]:
-    """Shots of which many pairs disagree, whatever the trigger."""
-    size_s = np.abs(residual_s)
-    usual = max(1.0, scatter(residual_s / pairs.sigma_s))
-    floor_s = max(2 * limits.trigger_s, limits.significance * scatter(residual_s))
-    off = pairs.reciprocal & (size_s > np.maximum(floor_s, 3 * usual * pairs.sigma_s))
-    misses, tries = pairs.per_shot(off, count), pairs.per_shot(pairs.reciprocal, count)
-    mismatch_s = pairs.per_shot(off * size_s, count) / np.maximum(misses, 1)
-    return mismatch_s, (misses >= 3) & (misses >= 0.4 * tries)
+def _shared_error(near_s: float, air_s: float, rule: TimingRule) -> tuple[float, tuple[Clock, ...]]:
+    """The error of every shot, and the clocks that show it."""
+    if not near_s or abs(air_s) < min(rule.recorder_lag_s, abs(near_s) / 2):
+        return 0.0, ()
+    if abs(air_s - near_s) < max(rule.recorder_lag_s, abs(near_s) / 2):
+        return air_s, (Clock.NEAREST, Clock.AIR)
+    return near_s, (Clock.NEAREST,)
+
+
+def _is_the_ground(tally: _Tally, steps_s: Floats, rule: TimingRule) -> Flags:
+    """Slow soil under a source delays its waves as a trigger would, though not the air wave.
+
+    Reciprocity cancels it only if a geophone stands there too. If not, it spares the direct wave.
+    """
+    plausible = (tally.error_s > rule.ground_s[0]) & (tally.error_s < rule.ground_s[1])
+    spared = np.isfinite(steps_s) & tally.denies[_NEAREST]
+    unproven = spared | ~tally.shows[_RECIPROCITY]
+    return plausible & unproven & ~tally.shows[[_AIR, _BLOWS]].any(axis=0)

@@ -60,7 +60,7 @@ def _rectified(x: Floats) -> Floats:
 
 
 def _convolved(x: Floats, kernel: Floats, bias: Floats) -> Floats:
-    """`kernel` is (traces, cells, in, out). On a flattened, padded array each tap is one product."""
+    """`kernel` is (traces, cells, in, out). On a flat, padded array each tap is one product."""
     (rows, cells, channels), (high, wide) = x.shape, kernel.shape[:2]
     if high == wide == 1:
         return (x.reshape(-1, channels) @ kernel[0, 0] + bias).reshape(rows, cells, -1)

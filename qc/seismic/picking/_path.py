@@ -2,10 +2,59 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 from numba import njit
 
 from qc._arrays import Floats, Ints
+from qc.seismic.picking._section import BESIDE_SOURCE_STEPS, Spread
+
+LEAST_OFFSET_STEPS = 0.3  # a geophone at the plate is never quite under it
+_SLACK_BESIDE_SOURCE = 0.2  # of the stiffness: the first metres follow no smooth curve
+BREAK_COST = 0.5  # of any step where the cable itself jumps
+
+
+@dataclass(frozen=True, eq=False)
+class PathRule:
+    """What each step between neighbouring traces costs; see `best_path`."""
+
+    ratio: Floats
+    origin_s: float
+    stiffness_per_s: Floats
+    jump: Floats
+
+    @staticmethod
+    def of(spread: Spread, origin_s: float, stiffness_per_s: float, jump: float) -> PathRule:
+        offset = np.maximum(spread.offset, LEAST_OFFSET_STEPS)
+        near = np.minimum(offset, np.roll(offset, 1)) < BESIDE_SOURCE_STEPS
+        stiffness = np.where(near, _SLACK_BESIDE_SOURCE, 1.0) * stiffness_per_s
+        jumps = np.where(spread.is_break, BREAK_COST, jump)
+        return PathRule(np.r_[1, offset[:-1] / offset[1:]], origin_s, stiffness, jumps)
+
+    def best(self, score: Floats, start_s: float, interval_s: float) -> Ints:
+        return self.scored(score, start_s, interval_s)[0]
+
+    def scored(self, score: Floats, start_s: float, interval_s: float) -> tuple[Ints, float]:
+        origin, stiffness = (
+            (self.origin_s - start_s) / interval_s,
+            self.stiffness_per_s * interval_s,
+        )
+        return best_path(score.astype(float, copy=False), self.ratio, origin, stiffness, self.jump)
+
+    def steps(self, time_s: Floats) -> Floats:
+        """The cost of reaching each of a trace's times from each of the last trace's.
+
+        `time_s` is (paths, traces), and the result (traces, to path, from path).
+        """
+        to_s, from_s = time_s.T[:, :, None], np.roll(time_s, 1, axis=1).T[:, None]
+        scaled_s = self.origin_s + (to_s - self.origin_s) * self.ratio[:, None, None]
+        scaled_s = np.where(to_s > self.origin_s, scaled_s, to_s)
+        beyond_s = np.maximum(
+            np.minimum(to_s, scaled_s) - from_s, from_s - np.maximum(to_s, scaled_s)
+        )
+        cost = self.stiffness_per_s[:, None, None] * np.maximum(beyond_s, 0)
+        return np.minimum(cost, self.jump[:, None, None])
 
 
 @njit(cache=True, nogil=True)

@@ -13,11 +13,18 @@ from qc.seismic._gather import Gather
 from qc.seismic._layout import step
 from qc.seismic.picking._windows import mean_between
 
-_SAMPLES_PER_PERIOD = 24
-_LOW_CUT_PERIODS = 1.5
-_QUIET_S = 0.012
-_LINE_BREAK_STEPS = 6
-_WIDEST_PILOT_TRACES = 4.5
+BESIDE_SOURCE_STEPS = 2.5  # nearer, the first motion is the plate's and not yet a wave's
+NEAR_SOURCE_STEPS = 3.5  # nearer, a trace is too unlike its neighbours to lean on them
+
+_SAMPLES_PER_PERIOD = 24  # an onset can be read between such samples
+_SHORTEST_PERIOD_SAMPLES = 8.0  # so that a fraction of a period is still a sample
+_LOW_CUT_PERIODS = 1.5  # takes out the ground's sway, and leaves the first lobe
+_QUIET_S = 0.012  # short enough to fit before most first breaks
+_STILL_QUIET = 10.0  # times the rms of a trace's quietest stretch
+_QUIETER_SHARE = 0.08  # of a trace's stretches: the ground rings through most of a short record
+_LINE_BREAK_STEPS = 6  # between two channels; it is more than any skipped peg
+_PILOT_SHARE = 0.25  # of the offset: over that distance a waveform stays much the same
+_PILOT_STEPS = (0.3, 4.5)  # the narrowest and widest that this may be
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +48,13 @@ class Spread:
 
     def neighbours(self, width: float = 1.0) -> Floats:
         """Weights of each trace's neighbours. Waveforms change fastest near the source."""
-        reach = width * np.clip(0.25 * self.offset, 0.3, _WIDEST_PILOT_TRACES)
-        reach = np.minimum(reach[:, None], reach)
-        return np.exp(-0.5 * ((self.along[:, None] - self.along) / reach) ** 2)
+        return self._neighbours if width == 1 else self._neighbours ** (1 / width**2)
+
+    @cached_property
+    def _neighbours(self) -> Floats:
+        reach = np.clip(_PILOT_SHARE * self.offset, *_PILOT_STEPS)
+        apart = (self.along[:, None] - self.along) / np.minimum(reach[:, None], reach)
+        return np.where(np.abs(apart) < 12, np.exp(-0.5 * np.minimum(apart**2, 144)), 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,9 +74,9 @@ class Section:
         last = min(gather.samples.shape[1], int((last_s - gather.start_s) / gather.interval_s))
         block = max(1, min(block, (last - first) // 16))
         raw = gather.samples[:, first : last - (last - first) % block]
-        wide = np.mean([raw[:, k::block] for k in range(block)], axis=0)
+        wide = np.asarray(sum(raw[:, k::block] for k in range(block))) / block
         interval_s = block * gather.interval_s
-        period = max(8.0, period_s / interval_s)
+        period = max(_SHORTEST_PERIOD_SAMPLES, period_s / interval_s)
         wide = wide - mean_between(wide, -_LOW_CUT_PERIODS * period, 0)
         start_s = gather.start_s + (first + (block - 1) / 2) * gather.interval_s
         return Section(wide, interval_s, start_s, period, _noise(wide, period))
@@ -93,7 +104,7 @@ def with_quiet_lead(gather: Gather, start_s: float) -> Gather:
     length = max(2, min(round(_QUIET_S / gather.interval_s), samples.shape[1] // 4))
     blocks = samples[:, : samples.shape[1] // length * length].reshape(len(rows), -1, length)
     rms = blocks.std(axis=2)
-    starts_quiet = rms[:, 0] <= 10 * rms.min(axis=1)
+    starts_quiet = rms[:, 0] <= _STILL_QUIET * rms.min(axis=1)
     quiet = np.where(starts_quiet[:, None], blocks[:, 0], 2 * blocks[rows, np.argmin(rms, axis=1)])
     quiet = quiet - quiet[:, :1] + samples[:, :1]
     lead = np.pad(quiet, ((0, 0), (missing, 0)), mode="reflect")[:, :missing]
@@ -106,4 +117,4 @@ def _noise(traces: Floats, period: float) -> Floats:
     length = max(1, min(round(period), traces.shape[1] // 4))
     blocks = traces[:, : traces.shape[1] // length * length].reshape(len(traces), -1, length)
     rms = np.sqrt(np.mean(blocks**2, axis=2))
-    return np.maximum(np.quantile(rms, 0.08, axis=1), 1e-6 * rms.max(axis=1) + 1e-30)
+    return np.maximum(np.quantile(rms, _QUIETER_SHARE, axis=1), 1e-6 * rms.max(axis=1) + 1e-30)

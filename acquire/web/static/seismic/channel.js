@@ -2,9 +2,16 @@
 import { element, redraw } from "../dom.js";
 import { fetched } from "./figure.js";
 
-const FAULTS = { dead: "dead", hum: "mains hum", noisy: "noisy", reversed: "reversed", clipped: "clips" };
+const FAULTS = {
+  dead: "dead",
+  faint: "nearly dead",
+  hum: "mains hum",
+  noisy: "noisy",
+  reversed: "reversed",
+  clipped: "clips",
+};
 const OF_KIND = {
-  "dead-channel": ["dead"],
+  "dead-channel": ["dead", "faint"],
   "noisy-channel": ["hum", "noisy"],
   "reversed-polarity": ["reversed"],
   clipping: ["clipped"],

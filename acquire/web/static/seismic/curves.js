@@ -51,7 +51,7 @@ export function curves(refresh) {
     kind = survey.kind;
     const { curves: all } = await fetched("field/curves");
     if (!all.length) return plot.explain("No shot has a known position.");
-    const groupOf = ({ id, timing }) => (id === shot?.id ? "own" : timing in GROUPS ? timing : "sound");
+    const groupOf = ({ id, timing }) => (id === shot?.id ? "own" : timing in GROUPS ? timing : "suspect");
     const traces = Object.entries(GROUPS).map(([name, look]) =>
       joined(all.filter((one) => groupOf(one) === name), look, isLine),
     );

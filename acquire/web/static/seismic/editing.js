@@ -18,11 +18,12 @@ function channelInWords({ line, receivers, time_s, moved, silent, clipped }, cha
   return `Channel ${channel}${place}: ${notes.filter(Boolean).join(", ")}`;
 }
 
-export function editing({ step, setPick }) {
+export function editing({ step, setPick, follow }) {
   let now;
   const words = element("output", { className: "chosen" });
   const form = positionForm();
   const remove = button("Delete pick", () => setPick(null), "edits");
+  const others = button("Neighbours follow", follow, "edits");
   const off = button("Switch off channel", () => correct({ kind: "channel-off", channel: now.channel }), "edits");
   const reject = button("Reject shot", () => correct({ kind: "reject", record: now.record }), "edits");
   const place = () => {
@@ -36,7 +37,7 @@ export function editing({ step, setPick }) {
   );
   steps.classList.add("channel");
   return {
-    channelRow: row(steps, remove, off),
+    channelRow: row(steps, others, remove, off),
     shotRows: [row(button("Set position", place, "edits"), reject), form.root],
     isOpen: () => !form.root.hidden,
     show(record, picks, channel) {
@@ -44,6 +45,7 @@ export function editing({ step, setPick }) {
       now = { record, picks, channel };
       words.value = channel ? channelInWords(picks, channel) : "Tap a trace to choose it";
       remove.disabled = !channel || picks.time_s[channel - 1] === null;
+      others.disabled = remove.disabled || !picks.moved.includes(channel);
       off.disabled = !channel;
       reject.disabled = picks.rejected;
     },

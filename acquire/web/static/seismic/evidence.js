@@ -13,6 +13,7 @@ import { times } from "./times.js";
 const NEIGHBOURS = 5;
 const HINTS = {
   "trigger-error": "With a sound trigger, the wave reaches the nearest geophones just after zero.",
+  reciprocity: "The picks should be on the first break, near the dashed line that the other shots expect.",
   "wrong-position": "The earliest arrivals are where the shot really was. They should be under the star.",
   "wrong-geometry": "The earliest arrivals show which channels the shot was between.",
   "cable-reversed": "Arrivals should run smoothly from channel to channel. Look for a jump.",

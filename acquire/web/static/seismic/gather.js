@@ -1,7 +1,7 @@
 // One record's traces and picks, to look into and to correct.
 import { latestOnly } from "../api.js";
 import { correct } from "../corrections.js";
-import { button, element } from "../dom.js";
+import { button, element, tell } from "../dom.js";
 import { row, signed, together } from "./controls.js";
 import { editing } from "./editing.js";
 import { fetched, median, ms } from "./figure.js";
@@ -140,9 +140,17 @@ export function gather(wanted = {}, ...tools) {
     reload();
   }
 
+  async function follow() {
+    const of = record;
+    const { reason, channels, times_s } = await fetched(`records/${of}/following`, { channel });
+    if (reason || !channels.length) return tell(reason ?? "No neighbour needs to move, or none shows that wave.");
+    await correct({ kind: "picks", record: of, channels, times_s });
+    reload();
+  }
+
   const canvas = stage();
   const how = look({ repaint, reload }, wanted);
-  const edits = editing({ step: (by) => choose((channel ?? 0) + by), setPick });
+  const edits = editing({ step: (by) => choose((channel ?? 0) + by), setPick, follow });
   const grip = handle(canvas.root, {
     dragged(time) {
       draft = { channel, time };
