@@ -12,6 +12,15 @@ Ints = NDArray[np.signedinteger[Any]]
 Flags = NDArray[np.bool_]
 
 MAD_TO_SIGMA = 1.4826
+_MANY = 2000
+
+
+def median(values: Floats) -> float:
+    """Of finite values. On the few that a shot has, numpy's own takes five times as long."""
+    if values.size > _MANY:
+        return float(np.median(values))
+    ordered = np.sort(values, axis=None)
+    return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
 
 
 def scatter(deviations: Floats) -> float:
@@ -21,7 +30,7 @@ def scatter(deviations: Floats) -> float:
     1.48
     """
     finite = np.abs(deviations[np.isfinite(deviations)])
-    return MAD_TO_SIGMA * float(np.median(finite)) if finite.size else 0.0
+    return MAD_TO_SIGMA * median(finite) if finite.size else 0.0
 
 
 def cauchy_weights(standardised: Floats) -> Floats:
@@ -48,4 +57,5 @@ def row_medians(table: Floats) -> Floats:
 
 def distances(points: Floats, other: Floats) -> Floats:
     """Distance between points, which broadcast, along the last axis."""
-    return np.sqrt(((points - other) ** 2).sum(axis=-1))
+    apart = points - other
+    return np.sqrt(np.einsum("...k,...k", apart, apart))

@@ -93,11 +93,11 @@ class Interpreter:
     def portable(self, methods: list[str]) -> Interpreter:
         """With only what those need, and no way back to the samples, so that it can be pickled."""
         points = self.seismic.points if methods != ["sounding"] else []
-        bare = [replace(p, shot=replace(p.shot, traces=None), blows=()) for p in points]
+        bare = [replace(p, shot=p.shot.bare(), blows=()) for p in points]
         ready = None
         if self.settings.strengthen and points:
             with suppress(UnsupportedError):
-                shots = tuple(replace(shot, traces=None) for shot in self.arrivals.shots)
+                shots = tuple(shot.bare() for shot in self.arrivals.shots)
                 ready = replace(self.arrivals, shots=shots)
         seismic = Assessment(points=bare, frame=self.seismic.frame)
         measured = self.measured if "sounding" in methods else None

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qc._arrays import Flags, Floats, distances, row_medians
+from qc._arrays import Flags, Floats, distances, median, row_medians
 from qc.seismic._shot import Shot
 from qc.seismic.checks._reciprocity import time_at
 
@@ -36,10 +36,9 @@ _SAME_STATION_SPACINGS = 0.3
 _BESIDE_SPACINGS = 0.6  # a source this near a geophone has a reciprocal time there
 
 
-def chosen_with(
-    shot: Shot, near: Sequence[Shot], far: Sequence[Shot], sign: int, how: Guidance = GUIDANCE
-) -> bytes:
+def chosen_with(shot: Shot, near: Sequence[Shot], far: Sequence[Shot], sign: int) -> bytes:
     """Its times and then its sigmas; or nothing, if it has no candidates."""
+    how = GUIDANCE
     if shot.traces is None or (candidates := shot.traces.picks.candidates) is None:
         return b""
     count, rows, period_s = len(shot.time_s), candidates.rows, shot.period_s
@@ -100,15 +99,15 @@ def _expected(
         expected_s, moved_s = _at_its_geophones(shot, other)
         width_s = np.hypot(least_s, how.width_of_move * moved_s)
         late_s = time_s[anchors] - other.curve.at(shot.offset_m[anchors])  # type: ignore[union-attr]
-        constant_s = float(np.median(late_s))
+        constant_s = median(late_s)
         # If even the nearest picks do not fit, the position is in doubt, or the ground is other.
-        if np.median(np.abs(late_s - constant_s)) < 2 * least_s:
+        if median(np.abs(late_s - constant_s)) < 2 * least_s:
             times.append(expected_s + constant_s)
             widths.append(width_s)
     if times and (far := [other for other in far if other.point != shot.point]):
         back_s = _reciprocal_times(shot, far)
         if np.isfinite(later_s := row_medians(np.transpose(times)) - back_s).sum() > 2:
-            times.append(back_s + np.nanmedian(later_s))
+            times.append(back_s + median(later_s[np.isfinite(later_s)]))
             widths.append(np.full(len(back_s), least_s))
     return np.array(times), np.array(widths)
 

@@ -104,7 +104,9 @@ def _from_stack(blow: Shot, stack: Stack) -> Shot:
         return blow
     time_s = stack.shot.time_s + stack.lags_s[blow]
     held = (
-        blow.traces.picks.expected & (time_s >= blow.traces.start_s) & (time_s < blow.traces.end_s)
+        ~blow.traces.picks.health.dead
+        & (time_s >= blow.traces.start_s)
+        & (time_s < blow.traces.end_s)
     )
     sigma_s = np.hypot(stack.shot.sigma_s, _LAG_SIGMA_S)
     return blow.revised(np.where(held, time_s, np.nan), np.where(held, sigma_s, np.nan))

@@ -58,6 +58,10 @@ class Shot:
     def alone(self) -> Shot:
         return self.revised_from or self
 
+    def bare(self) -> Shot:
+        """Only its place and its picks, which can go to another process."""
+        return replace(self, traces=None, revised_from=None)
+
     def revised(self, time_s: Floats, sigma_s: Floats) -> Shot:
         """With other picks, but for those that a person set."""
         rows = list(self.moved)

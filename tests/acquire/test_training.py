@@ -45,7 +45,12 @@ async def everything(watcher):
 @pytest.mark.parametrize(
     ("name", "before", "cause", "telltales"),
     [
-        ("bad-trigger", 3, "trigger", ["triggered", "mistimed", r'"trigger_s":0\.00[89]', "Repeat"]),
+        (
+            "bad-trigger",
+            3,
+            "trigger",
+            ["triggered", "mistimed", r'"trigger_s":0\.00[89]', "Repeat"],
+        ),
         ("wrong-position", 4, "position", ["logged at", "misplaced", "Repeat"]),
         ("reversed-geophone", 0, "reversed", ["is reversed", '"reversed":true']),
         ("loose-electrode", 1, "electrode", ["disagrees", '"redo"', r'"sound":\[[^\]]*false']),

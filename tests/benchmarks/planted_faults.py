@@ -1,8 +1,6 @@
 """Faults planted in real surveys, one at a time: `python -m tests.benchmarks.planted_faults`."""
 
 import argparse
-import os
-from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -65,53 +63,81 @@ def sent_back(assessment):
     return {f.file for f in assessment.findings if f.severity == "redo" and f.kind in ACCUSING}
 
 
-def trials(seed, folder):
-    """For each fault and shot: named at all, sent back, and the sound shots sent back with it."""
-    shots, survey = with_the_line_in_place(shots_of(folder)), Survey()
-    random, before = np.random.default_rng(seed), survey.assess(shots, Limits())
+def is_sound(shot, assessment):
+    """No check has anything against its timing or its place."""
+    timing = assessment.timings.get(assessment.revised[shot])
+    placed = not any((f.kind, f.file) == ("wrong-position", shot.file) for f in assessment.findings)
+    return placed and timing is not None and not timing.is_off
+
+
+def outcome(shot, kind, value, assessment):
+    """Whether the fault was named, to within half its size; and on two kinds of evidence."""
+    if kind == "trigger-error":
+        timing = assessment.timings.get(assessment.revised[shot])
+        said = [(timing.error_s, len(timing.clocks) > 1)] if timing and timing.is_off else []
+    else:
+        own = (f for f in assessment.findings if f.file == shot.file and f.unit == "m")
+        said = [(finding.value, "Seen only" not in finding.message) for finding in own]
+    right = [twice for size, twice in said if abs(size - value) <= abs(value) / 2]
+    return bool(right), any(right)
+
+
+def planted(shots, sound, fault, random):
+    """For each sound shot in turn: its place in the list, itself spoiled, and by how much."""
+    kind, size = FAULTS[fault]
     step_s = max(0.004, np.median([shot.period_s for shot in shots]) / 4)
-    faulty = {f.file for f in before.findings if f.severity != "info" and f.kind in ACCUSING}
-    results = defaultdict(list)
-    for name, (kind, size) in FAULTS.items():
-        for k, shot in enumerate(shots):
-            sign = random.choice([-1, 1])
-            if shot.file in faulty:
-                continue
-            if kind == "trigger-error":
-                planted = mistimed(shot, value := sign * size(step_s))
-            else:
-                planted = mislogged(shot, sign * (value := size * shot.spacing_m))
-            after = survey.assess([*shots[:k], planted, *shots[k + 1 :]], Limits())
-            named = [
-                finding
-                for finding in after.findings
-                if (finding.kind, finding.file) == (kind, shot.file)
-                or (finding.kind == "superseded" and finding.file == shot.file)
-                if abs(finding.value - value) < max(0.5 * abs(value), 0.0015)
-            ]
-            others = sent_back(after) - sent_back(before) - {shot.file}
-            redo = any(finding.severity == "redo" for finding in named)
-            results[name].append((bool(named), redo, len(others), len(shots) - 1, k, sign))
-    return sent_back(before), len(shots), dict(results)
+    for k, (shot, sign) in enumerate(zip(shots, random.choice([-1, 1], len(shots)), strict=True)):
+        if shot in sound and kind == "trigger-error":
+            yield k, mistimed(shot, sign * size(step_s)), sign * size(step_s)
+        elif shot in sound:
+            yield k, mislogged(shot, sign * size * shot.spacing_m), size * shot.spacing_m
+
+
+def judged(shots, kind, spoiled):
+    """Rows of: named, confirmed, other shots sent back with it, and how many others there were."""
+    survey = Survey()
+    before = sent_back(survey.assess(shots, Limits()))
+    for k, shot, value in spoiled:
+        after = survey.assess([*shots[:k], shot, *shots[k + 1 :]], Limits())
+        others = sent_back(after) - before - {shot.file}
+        yield *outcome(shot, kind, value, after), len(others), len(shots) - 1
+
+
+def as_recorded(folder):
+    shots = with_the_line_in_place(shots_of(folder))
+    assessment = Survey().assess(shots, Limits())
+    return shots, [shot for shot in shots if is_sound(shot, assessment)], sent_back(assessment)
+
+
+def trials(seed, folder):
+    (shots, sound, accused), random = as_recorded(folder), np.random.default_rng(seed)
+    rows = {
+        fault: np.array([*judged(shots, kind, planted(shots, sound, fault, random))])
+        for fault, (kind, _) in FAULTS.items()
+    }
+    return f"| {folder.name} | {len(shots)} | {len(accused)} |", rows
+
+
+def percent(flags):
+    return f"{np.floor(1000 * np.mean(flags)) / 10} %"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("surveys", nargs="*", default=[""])
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("surveys", nargs="*", default=[""], help="the starts of their names")
+    parser.add_argument("--seed", type=int, default=1, help="chooses the signs of the faults")
     options = parser.parse_args()
     folders = [f for f in survey_folders() if f.name.startswith(tuple(options.surveys))]
-    with ProcessPoolExecutor(os.cpu_count()) as pool:
+    with ProcessPoolExecutor() as pool:
         done = list(pool.map(partial(trials, options.seed), folders))
-    print("| Fault | Planted | Named | As a redo | Other shots sent back |\n" + "|---" * 5 + "|")
-    for name in FAULTS:
-        named, redo, others, sound, *_ = np.concatenate([rows[name] for *_, rows in done]).T
-        shares = f"{named.mean():.1%} | {redo.mean():.1%} | {others.sum()} of {sound.sum():,}"
-        print(f"| {name} | {len(named)} | {shares} |")
-    print("\n| Survey | Shots | Sent back as it is | Named: " + " | ".join(FAULTS) + " |")
-    for folder, (accused, count, rows) in zip(folders, done, strict=True):
-        named = (f"{sum(row[0] for row in rows[name])}/{len(rows[name])}" for name in FAULTS)
-        print(f"| {folder.name} | {count} | {len(accused)} | {' | '.join(named)} |")
+    print("| Fault | Planted | Named | By two kinds | Other shots sent back |\n" + "|---" * 5 + "|")
+    for fault in FAULTS:
+        named, twice, others, sound = np.concatenate([rows[fault] for _, rows in done]).T
+        found = f"{percent(named)} | {percent(twice)}"
+        print(f"| {fault} | {len(named)} | {found} | {others.sum()} of {sound.sum():,} |")
+    print(f"\n| Survey | Shots | Sent back as recorded | {' | '.join(FAULTS)} |")
+    for start, rows in done:
+        print(start, *(f"{rows[f][:, 0].sum()} of {len(rows[f])} |" for f in FAULTS))
 
 
 if __name__ == "__main__":

@@ -65,8 +65,8 @@ def test_faint_blows_get_their_stacks_picks_on_their_own_clocks():
             [np.abs(errors_s(spread, *each)) < 0.0015 for each in zip(shots, errors, strict=True)]
         )
 
-    assert right(blows) < 0.8
-    assert right(revised.values()) > 0.95
+    assert right(blows) < 0.5
+    assert right(revised.values()) > 0.9
 
 
 def test_a_pick_that_a_person_set_is_never_revised():

@@ -117,11 +117,9 @@ def test_the_checks_name_each_mishap_and_nothing_else(sound_shots, words, kind, 
     assert value is None or findings[0].value == pytest.approx(value, rel=0.15)
 
 
-def test_a_slightly_early_trigger_is_told_from_one_other_shot_by_the_air_wave(sound_shots):
+def test_a_slightly_early_trigger_with_one_other_shot_is_only_a_disagreement(sound_shots):
     spoiled = shot(Line(line(24), seed=1), 2, 46, "trigger=4")
-    (finding,) = found(assess([sound_shots[0], spoiled]))
-    assert (finding.kind, finding.file) == ("trigger-error", "2.dat")
-    assert "air wave" in finding.message
+    assert [f.kind for f in found(assess([sound_shots[0], spoiled]))] == ["reciprocity"]
 
 
 def test_a_hammer_that_is_always_astray_condemns_the_geometry():

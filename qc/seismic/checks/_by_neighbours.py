@@ -19,6 +19,7 @@ _MOVES_SPACINGS = np.linspace(-8, 8, 321)
 _POOLED_SIGMA_S = 2 * GROUND_S  # of one shot's pick, as a guide to another's
 _OTHER_GROUND = 0.05  # of the nearest time: how the soil off the end may differ
 _MOST_LOSS = 20.0  # at six sigmas: beyond that, a clock is simply wrong
+_ALONG_TRACES = 5  # give the direction of the cable that it stands on
 _FEWEST_PAIRS = 3  # a constant is taken off them
 _BETTER_THAN_A_TRIGGER = 3.0  # log-likelihood; a trigger error is the commoner fault
 
@@ -47,7 +48,7 @@ def locate_end_shot(
     offset_m, time_s = (np.concatenate(column) for column in zip(*columns, strict=True))
     curve = fit_curve(offset_m, time_s, np.full(len(time_s), _POOLED_SIGMA_S))
     near = np.flatnonzero(shot.picked)[np.argsort(shot.offset_m[shot.picked])[:NEAR_TRACES]]
-    way = np.r_[Frame.of(shot.receivers).axis, 0]
+    way = np.r_[Frame.of(shot.receivers[near[:_ALONG_TRACES]]).axis, 0]
     trials = shot.source + np.outer(shot.spacing_m * _MOVES_SPACINGS, way)
     offsets_m, logged = distances(trials[:, None], shot.receivers[near]), len(trials) // 2
     late_s = shot.time_s[near] - curve.at(offsets_m)
@@ -62,7 +63,9 @@ def locate_end_shot(
     )
     if breaks[best] + air[best] > mistimed - _BETTER_THAN_A_TRIGGER:
         return None
-    gains = {Sign.FIRST_BREAKS: breaks[logged] - breaks[best], Sign.AIR: air[logged] - air[best]}
+    # The breaks have had their say against a trigger error. The soil can offset them a little.
+    gains = {Sign.FIRST_BREAKS: max(breaks[logged] - breaks[best], 0.0)}
+    gains[Sign.AIR] = air[logged] - air[best]
     if shot.traces:
         gains[Sign.AMPLITUDES] = loudness_gain(shot, distances(shot.receivers, trials[best]))
         both = shot, replace(shot, source=trials[best])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -72,12 +73,15 @@ def cable_fault(shot: Shot, located: Located) -> CableFault | None:
     """The fault, if any, that turns ragged picks into a regular curve, as no other source does."""
     if shot.traces is None or shot.curve is None:
         return None
-    as_logged = _raggedness(shot, shot.offset_m)
-    if as_logged < GROUND_S:
+    faults = list(_faults(len(shot.receivers)))
+    places = _places(shot.receivers.astype(float).tobytes())
+    offsets_m = dict(zip(faults, distances(places, shot.source), strict=True))
+    zigzags_s = _zigzags_s(shot, np.array([*offsets_m.values(), shot.offset_m]))
+    likeliest = [faults[k] for k in np.argsort(zigzags_s[:-1], kind="stable")[:_TRIED]]
+    if zigzags_s[:-1].min() >= _ALLOWS * zigzags_s[-1]:
         return None
+    as_logged = _raggedness(shot, shot.offset_m)
     moved = min(as_logged, _raggedness(shot, distances(shot.receivers, located.source)))
-    offsets_m = {fault: _offsets_m(shot, fault) for fault in _faults(len(shot.receivers))}
-    likeliest = sorted(offsets_m, key=lambda fault: _zigzag(shot, offsets_m[fault]))[:_TRIED]
     left, fault = min(((_raggedness(shot, offsets_m[f]), f) for f in likeliest), key=lambda x: x[0])
     otherwise = as_logged if turns_the_spread(fault, shot) else moved
     return fault if left < min(_SHOWS * otherwise, otherwise - GROUND_S) else None
@@ -150,10 +154,16 @@ def _offsets_m(shot: Shot, fault: CableFault) -> Floats:
     return distances(fault.places(shot.receivers), shot.source)
 
 
-def _zigzag(shot: Shot, offset_m: Floats) -> float:
+@lru_cache(maxsize=4)
+def _places(receivers: bytes) -> Floats:
+    logged = np.frombuffer(receivers).reshape(-1, 3)
+    return np.array([fault.places(logged) for fault in _faults(len(logged))])
+
+
+def _zigzags_s(shot: Shot, offsets_m: Floats) -> Floats:
     """A quick stand-in for raggedness: how far the times are from being in order of offset."""
-    time_s = shot.time_s[shot.picked][np.argsort(offset_m[shot.picked])]
-    return float(np.abs(time_s - np.sort(time_s)).sum())
+    time_s = shot.time_s[shot.picked]
+    return np.abs(time_s[np.argsort(offsets_m[:, shot.picked])] - np.sort(time_s)).sum(axis=1)
 
 
 def _raggedness(shot: Shot, offset_m: Floats) -> float:

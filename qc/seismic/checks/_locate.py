@@ -117,6 +117,8 @@ def _downhill(misfit: Callable[[Floats], float], shot: Shot, apex: Floats, frame
     aside *= abs(aside) < _ASIDE * float(distances(apex, shot.source))
     best = min(shot.source, apex + np.array([-y, x, 0]) * aside, key=misfit)
     for stride_m in shot.spacing_m * _STRIDES:
+        if best is shot.source and stride_m < _WORTH_TRYING_SPACINGS * shot.spacing_m:
+            break
         for _ in range(2):
             steps = stride_m * np.r_[ways, -ways]
             trial = min((_on_ground(best + step, shot.receivers) for step in steps), key=misfit)

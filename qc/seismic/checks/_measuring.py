@@ -16,9 +16,9 @@ from qc.seismic._shot import Shot, by_point, neighbouring
 from qc.seismic.checks import _blows, _cables
 from qc.seismic.checks._by_neighbours import locate_end_shot, reciprocity_gain
 from qc.seismic.checks._locate import Located, Sign, locate
-from qc.seismic.checks._position import CONVINCING, showing
+from qc.seismic.checks._position import CONVINCING, needs_more_evidence
 from qc.seismic.checks._reciprocity import Reciprocals
-from qc.seismic.checks._timing import Measured, Timing, Verdict
+from qc.seismic.checks._timing import Clock, Measured, Timing, Verdict
 from qc.seismic.checks.clocks import AirTime, NearTimes, Pairs, WaveLags, waveform_lag
 
 _BLOWS_COMPARED = 3  # earlier blows that each is compared with
@@ -27,6 +27,13 @@ _CURVES_POOLED = 3  # neighbouring shots that lend an end shot their time curve
 _RECIPROCALS_TRIED = 16  # shots that judge a new position
 _FOLDS_TRIED = 12  # shots that say where a cable turns
 _AIR_SIGMAS = 3.0  # an end shot's air wave this far out may mean a wrong position
+
+
+def _may_be_misplaced(place: Located, timing: Timing) -> bool:
+    error_s, sigma_s = timing.air_s
+    if abs(error_s) > _AIR_SIGMAS * sigma_s and Clock.AIR not in timing.clocks * timing.is_off:
+        return True
+    return place.beyond_the_end and timing.verdict is not Verdict.SOUND
 
 
 class Measuring:
@@ -41,8 +48,10 @@ class Measuring:
         located = {
             s: Located(s.source) if s in partial else self._once(locate, s.alone) for s in shots
         }
-        steady = [shot for shot in shots if shot.curve and located[shot].gain < CONVINCING]
-        alone = [s for s, p in located.items() if p.gain >= CONVINCING and len(showing(p)) < 2]
+        steady = [
+            shot.alone for shot in shots if shot.alone.curve and located[shot].gain < CONVINCING
+        ]
+        alone = [s for s, p in located.items() if needs_more_evidence(s, p)]
         for shot, others in zip(
             alone, neighbouring(alone, steady, _RECIPROCALS_TRIED), strict=True
         ):
@@ -59,9 +68,7 @@ class Measuring:
         odd = [
             shot
             for shot, timing in timings.items()
-            if located[shot].beyond_the_end and not timing.shared
-            if timing.verdict is not Verdict.SOUND
-            or abs(timing.air_s[0]) > _AIR_SIGMAS * timing.air_s[1]
+            if shot.curve and not timing.shared and _may_be_misplaced(located[shot], timing)
         ]
         moved = {}
         for shot, others in zip(odd, neighbouring(odd, sound, _CURVES_POOLED), strict=True):
@@ -69,7 +76,7 @@ class Measuring:
             air_s = [round(s, 4) if math.isfinite(s) else math.nan for s in timings[shot].air_s]
             if others and (place := self._once(locate_end_shot, shot.alone, tuple(others), *air_s)):
                 moved[shot] = place
-        return moved
+        return {shot: place for shot, place in moved.items() if place.gain >= CONVINCING}
 
     def cable_faults(
         self, located: Mapping[Shot, Located], partial: Collection[Shot]

@@ -41,12 +41,17 @@ class Placing:
     unplaced: set[Shot] = field(default_factory=set)
 
 
-def showing(place: Located) -> list[Sign]:
+def _showing(place: Located) -> list[Sign]:
     return [sign for sign, gain in place.gains.items() if gain > _SHOWS]
 
 
+def needs_more_evidence(shot: Shot, place: Located) -> bool:
+    far = distances(place.source, shot.source) > _LEAST_MOVE_SPACINGS * shot.spacing_m
+    return bool(far and place.gain >= CONVINCING and len(_showing(place)) < 2)
+
+
 def _severity(place: Located) -> Severity | None:
-    shows, denies = len(showing(place)), sum(gain < -_SHOWS for gain in place.gains.values())
+    shows, denies = len(_showing(place)), sum(gain < -_SHOWS for gain in place.gains.values())
     if place.gain >= CONVINCING and shows >= 2 + denies:
         return Severity.REDO
     loud = min(place.gain, max(place.gains.values(), default=0)) >= _ALONE
@@ -114,7 +119,7 @@ def _wrong_position(shot: Shot, place: Located, severity: Severity, frame: Frame
         severity, action = Severity.WATCH, "Check its peg, and correct its position."
     message = (
         f"Shot {shot.label} is logged at {logged}, but {was} at {shown}, {metres(move_m)} m away. "
-        f"{seen_in([sign.value for sign in showing(place)])}"
+        f"{seen_in([sign.value for sign in _showing(place)])}"
     )
     finding = shot.finding("wrong-position", severity, message, action, round(move_m, 3), "m")
     return replace(finding, remedy=None if place.beyond_the_end else Moved(position(place.source)))
@@ -157,7 +162,7 @@ def _shifted(
     size_m, step = float(np.hypot(*shift)), np.r_[shift, 0]
     which = f"Shots {shots[0].label} to {shots[-1].label} were all"
     which = f"All {counted(len(shots), 'shot')} were" if every else which
-    signs = [s.value for s in Sign if sum(s in showing(located[shot]) for shot in shots) > 1]
+    signs = [s.value for s in Sign if sum(s in _showing(located[shot]) for shot in shots) > 1]
     example = shots[len(shots) // 2]
     message = (
         f"{which} fired {metres(size_m)} m from where they are logged: shot {example.label} at "

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numba import njit
 
-from qc._arrays import Floats
+from qc._arrays import Floats, median
 from qc.seismic._shot import Shot
 
 _REACH = 1.15  # geophone spacings from a source to the nearest picked geophone
@@ -62,7 +62,7 @@ def _new_reader(shot: Shot) -> _Reader | None:
         curve.knots_m,
         curve.slownesses_s_m,
         curve.intercept_s,
-        float(np.median(np.abs(np.diff(residual_s)))),
+        median(np.abs(np.diff(residual_s))),
         shot.spacing_m,
         float(shot.offset_m[use].min()),
     )

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from qc._arrays import distances
 from qc._findings import Finding, Severity, counted
 from qc.seismic._layout import metres
 from qc.seismic._limits import Limits
@@ -16,6 +17,7 @@ _CLEAR_SNR = 3.0  # what the pickers need
 _MOST_BLOWS = 30  # more would take longer than to fetch a heavier source
 _NEAR_CHANNELS = 24  # a hammer should reach at least half of these, on any line
 _FEWEST_NEIGHBOURS = 2
+_WEAKER = 2.0  # than its neighbours, in signal over noise; sound blows differ by less
 _GROUND_ROLL_M_S, _PLAIN_SNR = 300.0, 15.0  # picks that slow and that faint are not first breaks
 _TAIL_PERIODS, _SPARE_LENGTH = 2.0, 1.2  # of record, after the last break
 _DECAY = (-3.0, -0.5)  # powers of offset by which first arrivals can fade
@@ -69,7 +71,7 @@ def is_faint(shot: Shot, limits: Limits) -> bool:
 def faint_shot(
     shot: Shot, neighbours: Sequence[Shot], limits: Limits, place: str
 ) -> Finding | None:
-    """A shot that falls short of what its neighbours reach, or of what any should."""
+    """A shot that is weaker than its neighbours and reaches less far; or less than any should."""
     assert shot.traces is not None
     if not shot.picked.any():
         return shot.finding(
@@ -81,8 +83,12 @@ def faint_shot(
         )
     working, blows = shot.traces.picks.expected, shot.traces.blows
     order = np.flatnonzero(working)[np.argsort(shot.offset_m[working])]
+    within_m = shot.offset_m.max() / 2
+    neighbours = [other for other in neighbours if distances(other.source, shot.source) < within_m]
     if len(neighbours) < _FEWEST_NEIGHBOURS:
         wanted, least, others = order[:_NEAR_CHANNELS], 0.5, ""
+    elif _WEAKER * _strength(shot) > np.median([_strength(other) for other in neighbours]):
+        return None  # it lacks picks for another reason, which more blows would not cure
     else:
         usual_m = float(np.median([reach_m(other) for other in neighbours]))
         wanted, least = order[shot.offset_m[order] <= usual_m], limits.least_picked
@@ -102,6 +108,16 @@ def faint_shot(
         more,
         "blows",
     )
+
+
+def _strength(shot: Shot) -> float:
+    """Signal over noise, brought to one offset."""
+    assert shot.traces is not None
+    picks = shot.traces.picks
+    rows = np.flatnonzero(picks.expected)[np.argsort(shot.offset_m[picks.expected])]
+    rows = rows[: _NEAR_CHANNELS // 2]
+    level = picks.signal[rows] * (shot.offset_m[rows] + shot.spacing_m) ** -_USUAL_DECAY
+    return float(np.median(level) / np.median(picks.noise[picks.expected]))
 
 
 def weak_source(shots: Sequence[Shot], limits: Limits) -> Finding:

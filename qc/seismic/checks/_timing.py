@@ -20,10 +20,11 @@ class TimingRule:
     """Counts of sigmas are of one clock's own."""
 
     shows: float = 2.0  # a clock this far from zero is evidence, if all together are significant
+    beyond_limit: float = 1.5  # by which an error must exceed the set limit
     hints: float = 1.5  # from zero: that much is no longer put down to another clock's scatter
-    relearnings: int = 2  # of that scatter
+    relearnings: int = 2  # of that scatter; a third changes little
     fewest_to_relearn: int = 12  # shots; fewer cannot show which part of it the clocks share
-    alone: float = 4.0  # one clock must be this far out, and twice the set limit, for a watch
+    alone: float = 3.5  # one clock must be this far out, and twice the set limit, for a watch
     undecided: float = 5.0  # likewise a pair that blames neither shot: it may be the only one
     differs: float = 3.0  # from the error that the others give
     size_doubt: float = 0.1  # relative: clocks that all see a gross error need not agree closely
@@ -121,9 +122,10 @@ class _Tally:
         return _Tally(each_s, own_s, error_s, total**-0.5, shows, denies)
 
     def sure(self, limits: Limits) -> Reading:
-        """With zero for an error that may be chance."""
+        """Zero for an error that may be chance, and NaN for one that a single clock shows."""
         plain = np.abs(self.error_s) > limits.significance * self.sigma_s
-        return Reading(np.where(plain, self.error_s, 0), self.sigma_s)
+        confirmed_s = np.where(self.shows.sum(axis=0) > 1, self.error_s, np.nan)
+        return Reading(np.where(plain, confirmed_s, 0), self.sigma_s)
 
     def bounds_s(self, near: Sequence[NearTimes], shared_s: float, rule: TimingRule) -> Floats:
         """Each shot's least, most and likely error."""
@@ -134,19 +136,21 @@ class _Tally:
         return np.where(np.isnan(reach_s), physical_s, self.error_s[:, None] + reach_s)
 
 
-def judge_timing(measured: Measured, limits: Limits, rule: TimingRule = RULE) -> list[Timing]:
+def judge_timing(measured: Measured, limits: Limits) -> list[Timing]:
+    rule = RULE
     shots, reciprocals = measured.shots, PairFit.of(measured.reciprocals)
     fits = reciprocals, PairFit.of(measured.blows)
     neighbours = clocks.nearest_shots(np.array([shot.source for shot in shots]))
     around = [Around(neighbours)] * len(Clock)
     readings, undecided, shared = _read_clocks(measured, fits, around, limits, rule)
-    for _ in range(rule.relearnings if len(shots) >= rule.fewest_to_relearn else 0):
+    for _ in range(rule.relearnings * (len(shots) >= rule.fewest_to_relearn)):
         around = [Around(neighbours, _by_the_others(readings, k, rule)) for k in range(len(Clock))]
         readings, undecided, shared = _read_clocks(measured, fits, around, limits, rule)
     shared_s, shared_by = shared
     tally = _Tally.of(readings, rule)
     error_s, shows, denies = np.nan_to_num(tally.error_s), tally.shows.copy(), tally.denies
-    limit_s = np.maximum(limits.trigger_s, limits.significance * tally.sigma_s)
+    least_s = limits.trigger_s + rule.beyond_limit * tally.sigma_s
+    limit_s = np.maximum(least_s, limits.significance * tally.sigma_s)
     wrong = (np.abs(error_s) > limit_s) & ~_is_the_ground(tally, measured.steps_s, rule)
 
     # A wave under way before the record began shows a late trigger, but not how late.
@@ -229,7 +233,9 @@ def _read_clocks(
     ):
         bounds_s = _Tally.of(readings, rule).bounds_s(measured.near, near_shared_s, rule)
         reading, undecided = fit.reading(bounds_s, allowed_s, around[clock], limits)
-        plain = undecided & (np.abs(reading.error_s) > rule.undecided * reading.sigma_s)
+        hinted = np.isin(fit.group, fit.group[np.abs(air.error_s) > rule.hints * air.sigma_s])
+        sigmas = np.where(hinted, limits.significance, rule.undecided)
+        plain = undecided & (np.abs(reading.error_s) > sigmas * reading.sigma_s)
         plain = undecided & np.isin(fit.group, fit.group[plain])
         undecided_s[plain] = reading.error_s[plain]
         readings[clock] = Reading(np.where(undecided, np.nan, reading.error_s), reading.sigma_s)

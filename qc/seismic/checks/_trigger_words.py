@@ -50,12 +50,16 @@ def shared_faults(timings: Mapping[Shot, Timing]) -> Iterator[tuple[Finding, lis
     if shots := [shot for shot, timing in timings.items() if timing.shared]:
         yield _common_delay([timings[shot] for shot in shots]), shots
     for sign in (-1, 1):
-        shots = [
+        # One that is out but unconfirmed counts too, so that the finding does not come and go.
+        out = [
             shot
             for shot, timing in timings.items()
-            if timing.is_off and not timing.shared and 0 < sign * timing.error_s < _JITTER_S
+            if timing.is_off or timing.verdict is Verdict.UNCHECKED
+            if not timing.shared and timing.limit_s < sign * timing.error_s < _JITTER_S
         ]
-        if len(shots) >= max(_FEWEST_JITTERING, _JITTER_SHARE * len(timings)):
+        enough = len(out) >= max(_FEWEST_JITTERING, _JITTER_SHARE * len(timings))
+        if enough and sum(timings[shot].is_off for shot in out) > 1:
+            shots = [shot for shot in out if timings[shot].is_off]
             yield _unsteady(shots, timings), shots
 
 

@@ -49,7 +49,7 @@ class Candidates:
     step_cost: Floats  # (live channels, to path, from path)
 
     @staticmethod
-    def of(rows: Ints, rules: RulePicks, belief: Belief, how: Weighing = WEIGHING) -> Candidates:
+    def of(rows: Ints, rules: RulePicks, belief: Belief, how: Weighing) -> Candidates:
         period_s = rules.period_s
         search, traces = rules.search, np.arange(len(rows))
         rule = PathRule.of(search.spread, search.origin_s, how.stiffness / period_s, how.jump)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numba import njit
 
-from qc._arrays import Flags, Floats, Ints
+from qc._arrays import Flags, Floats, Ints, median
 from qc.seismic.picking._section import Section
 
 _SAMPLES = 56
@@ -44,7 +44,7 @@ class EarlyWaves:
         alike = _correlations(self.samples[rows], other.samples[other_rows], ratio)
         apart_s = self.start_s[rows] + _LEAD * self.interval_s - moveout_s
         apart_s -= other.start_s[other_rows] + _LEAD * other.interval_s
-        middle_s = float(np.median(apart_s))
+        middle_s = median(apart_s)
         lags = np.arange(-_REACH, _REACH, _LAG_STEP)
         mean = _mean_at(alike, (middle_s - apart_s) / self.interval_s + _REACH, lags)
         return middle_s + self.interval_s * float(lags[np.argmax(mean)]), float(mean.max())

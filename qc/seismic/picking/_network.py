@@ -11,6 +11,7 @@ from functools import cache
 from importlib.resources import files
 
 import numpy as np
+from scipy.linalg.blas import sgemm
 
 from qc._arrays import Floats
 
@@ -26,7 +27,7 @@ Weights = Mapping[str, Floats]
 @cache
 def shipped_weights() -> Weights:
     with files(__package__).joinpath(WEIGHTS_FILE).open("rb") as file, np.load(file) as stored:
-        return {name: stored[name].astype(np.float32) for name in stored.files}
+        return {name: np.ascontiguousarray(stored[name], np.float32) for name in stored.files}
 
 
 def run_network(features: Floats, weights: Weights) -> tuple[Floats, Floats]:
@@ -68,10 +69,10 @@ def _convolved(x: Floats, kernel: Floats, bias: Floats) -> Floats:
     padded = np.zeros((rows + high, stride, channels), np.float32)
     padded[high // 2 : high // 2 + rows, wide // 2 : wide // 2 + cells] = x
     flat, count = padded.reshape(-1, channels), rows * stride
-    total = np.tile(bias, (count, 1))
-    for i, k in np.ndindex(high, wide):
-        total += flat[i * stride + k :][:count] @ kernel[i, k]
-    return total.reshape(rows, stride, -1)[:, :cells]
+    total = np.tile(bias, (count, 1)).T
+    for i, k in np.ndindex(high, wide):  # BLAS adds in place, which numpy cannot ask of it
+        total = sgemm(1, kernel[i, k].T, flat[i * stride + k :][:count].T, 1, total, overwrite_c=1)
+    return total.T.reshape(rows, stride, -1)[:, :cells]
 
 
 def _halved(x: Floats) -> Floats:

@@ -68,27 +68,35 @@ def best_path(
     concave time curve can take. Each sample beyond costs `stiffness`, up to `jump` in all.
     """
     traces, samples = score.shape
-    came_from = np.zeros((traces, samples), np.int64)
-    total = score[0].copy()
+    came_from = np.empty((traces, samples), np.int32)
+    total, reach, via = score[0].copy(), np.empty(samples), np.empty(samples, np.int32)
     for i in range(1, traces):
-        best = np.argmax(total)
-        reach, via = total.copy(), np.arange(samples)
-        for k in range(1, samples):
-            if reach[k - 1] - stiffness[i] > reach[k]:
-                reach[k], via[k] = reach[k - 1] - stiffness[i], via[k - 1]
-        for k in range(samples - 2, -1, -1):
-            if reach[k + 1] - stiffness[i] > reach[k]:
-                reach[k], via[k] = reach[k + 1] - stiffness[i], via[k + 1]
+        best, cost, value, source = np.argmax(total), stiffness[i], -np.inf, 0
         after_jump = total[best] - jump[i]
+        for k in range(samples):
+            value -= cost
+            if total[k] >= value:
+                value, source = total[k], k
+            reach[k], via[k] = value, source
+        value = -np.inf
+        for k in range(samples - 1, -1, -1):
+            value -= cost
+            if reach[k] >= value:
+                value, source = reach[k], via[k]
+            reach[k], via[k] = (value, source) if value > after_jump else (after_jump, best)
+        top = searched = 0
         for k in range(samples):
             other = k
             if k > origin:
-                other = min(samples - 1, max(0, round(origin + (k - origin) * ratio[i])))
-            value, source = after_jump, best
-            for j in range(min(k, other), max(k, other) + 1):
-                if reach[j] > value:
-                    value, source = reach[j], via[j]
-            total[k], came_from[i, k] = value + score[i, k], source
+                other = min(samples - 1, max(0, int(origin + (k - origin) * ratio[i] + 0.5)))
+            first, last = min(k, other), max(k, other)
+            if top < first:  # both ends only move on, so the best so far mostly stands
+                top = searched = first
+            for j in range(searched + 1, last + 1):
+                if reach[j] > reach[top]:
+                    top = j
+            searched = last
+            total[k], came_from[i, k] = reach[top] + score[i, k], via[top]
     path = np.zeros(traces, np.int64)
     path[-1] = np.argmax(total)
     for i in range(traces - 1, 0, -1):

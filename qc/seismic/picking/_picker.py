@@ -12,7 +12,7 @@ from qc.seismic._health import Health, examine
 from qc.seismic.picking._air_wave import air_wave_times_s
 from qc.seismic.picking._align import noise_before
 from qc.seismic.picking._blow import loudness
-from qc.seismic.picking._candidates import Candidates
+from qc.seismic.picking._candidates import WEIGHING, Candidates
 from qc.seismic.picking._early_waves import EarlyWaves
 from qc.seismic.picking._learned import Belief
 from qc.seismic.picking._record_ends import already_moving, past_end
@@ -25,6 +25,7 @@ _COARSEST_S = 0.01  # slower sampling cannot show a hammer's first break
 _PLAIN_SNR = 15.0  # an arrival this clear is picked however slow it is
 _SHORTEST_LOBE_PERIODS = 0.4  # of a break must lie inside the record
 _SAME_LOBE_PERIODS = 0.5
+_SMALL_SPREAD, _MOSTLY_SEEN = 48, 0.9  # channels; and a share of them
 _FEWEST_BREAKS = 3  # on a path; noise alone can pass for one or two
 
 
@@ -79,10 +80,10 @@ def pick_first_breaks(
         receivers, source = np.outer(np.arange(count), [_NOMINAL_STEP_M, 0, 0]), None
     clean = replace(clean, samples=clean.samples[live])
     loud = loudness(clean)
-    rules = pick_by_rules(clean, receivers[live], source, loud, live)
+    rules = pick_by_rules(clean, receivers[live], source, loud, live, WEIGHING.onset)
     section, search, period_s = rules.section, rules.search, rules.period_s
-    belief = Belief.of(clean, rules.flipped, search.origin_s, search.last_break_s, period_s)
-    candidates = Candidates.of(np.flatnonzero(live), rules, belief)
+    belief = Belief.of(clean, rules.flipped, search.origin_s, _last_break_s(rules), period_s)
+    candidates = Candidates.of(np.flatnonzero(live), rules, belief, WEIGHING)
 
     best_s = candidates.time_s[candidates.best(), np.arange(live.sum())]
     at = (best_s - section.start_s) / section.interval_s
@@ -113,6 +114,15 @@ def pick_first_breaks(
         candidates,
         PickFree(on_channels(air_s), on_channels(loud), EarlyWaves.of(section, live)),
     )
+
+
+def _last_break_s(rules: RulePicks) -> float:
+    """On a large spread the network's time counts. If the rules see an arrival throughout, it
+    need not look far behind that."""
+    search = rules.search
+    if len(rules.seen) <= _SMALL_SPREAD or rules.seen.mean() <= _MOSTLY_SEEN:
+        return search.last_break_s
+    return min(search.last_break_s, search.no_later_than(rules.time_s) + rules.period_s)
 
 
 def _where_recorded(

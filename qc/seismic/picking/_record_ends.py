@@ -21,13 +21,18 @@ def already_moving(gather: Gather, period_s: float) -> Flags:
     if gather.start_s <= -_LONG_PRE_TRIGGER_S:
         return np.zeros(len(gather.samples), bool)
     period = max(8, round(period_s / gather.interval_s))
-    stride = max(1, period // 16)
-    level = np.median(gather.samples[:, ::stride], axis=1, keepdims=True)
-    size = np.abs(gather.samples - level)
+    stride = max(1, period // 8)
+    # A first cycle that is small beside the rest spares the slow medians.
+    moving = np.ptp(gather.samples[:, :period], axis=1) > _MOVING / 4 * np.ptp(
+        gather.samples, axis=1
+    )
+    samples = gather.samples[moving]
+    size = np.abs(samples - np.median(samples[:, ::stride], axis=1, keepdims=True))
     head, cycle = size[:, :2].min(axis=1), size[:, :period].max(axis=1)
-    noise = np.quantile(size[:, ::stride], 0.25, axis=1)
+    noise = np.quantile(size[:, ::stride], 0.25, axis=1) if moving.any() else 0
     loud = cycle > np.maximum(_MOVING * size.max(axis=1), _ABOVE_NOISE * noise)
-    return loud & (head > _MOVING * cycle)
+    moving[moving] = loud & (head > _MOVING * cycle)
+    return moving
 
 
 def past_end(time_s: Floats, spread: Spread, end_s: float, period_s: float) -> Flags:

@@ -62,7 +62,12 @@ class RulePicks:
 
 
 def pick_by_rules(
-    gather: Gather, receivers: Floats, source: Floats | None, loud: Floats, live: Flags
+    gather: Gather,
+    receivers: Floats,
+    source: Floats | None,
+    loud: Floats,
+    live: Flags,
+    onset: OnsetRule,
 ) -> RulePicks:
     """The others hold only the channels that `live` marks."""
     search, track = find_arrival(gather, receivers, source, loud)
@@ -81,7 +86,7 @@ def pick_by_rules(
     for _ in range(2):
         times = _align.first_lobe(section, spread, times, sign)
         times = _align.aligned(section, spread, times, _FIRST_LOBE)
-    found = onsets(section, spread, times, sign, OnsetRule())
+    found = onsets(section, spread, times, sign, onset)
     seen = found.abrupt | _shows_an_arrival(section, spread, times, found.stack_snr)
     sigma_s = found.sigma * section.interval_s
     return RulePicks(search, section, found.time, sigma_s, seen, sign, polarity, flipped)

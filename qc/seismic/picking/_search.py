@@ -26,6 +26,8 @@ _USUAL_SOUND_M_S = 340.0
 _LEAD_S, _QUIET_LEAD_S = 0.06, 0.04  # searched before the blow; of which this must be there
 _SOIL_M_S, _ROCK_M_S, _SOIL_DELAY_S = 400.0, 1000.0, 0.06  # the slowest likely time curve
 _TAIL_S = 0.1  # searched behind that curve
+_TAIL_PERIODS = 4.0  # and behind a track that is only to be refined
+_WET_SOIL_M_S = 1500.0
 _DETOUR_STEPS = 0.8  # the loudest geophone is then not the nearest to the logged source
 # A short wave overtakes the usual track if it is this many periods ahead, with this log
 # amplitude ratio, on this share of the traces.
@@ -60,6 +62,11 @@ class Search:
     def last_break_s(self) -> float:
         return self.last_s - _TAIL_S + _SOIL_DELAY_S
 
+    def no_later_than(self, time_s: Floats) -> float:
+        """A track that errs is mostly late. One that noise has captured may be early, though."""
+        fastest_s = self.blow_s + _BEHIND_SOUND_S + float(self.offset_m.max()) / _WET_SOIL_M_S
+        return max(float(time_s.max()), fastest_s)
+
     def track(self, period: float, last_s: float = np.inf) -> Track:
         section = Section.of(self.gather, self.origin_s - _LEAD_S, min(last_s, self.last_s), period)
         return track(section, self.spread, self.origin_s, self.latest_s)
@@ -71,7 +78,7 @@ class Search:
             period = float(np.clip(period_s(section, self.spread, found.path), *_PERIODS_S))
             if abs(period / (section.period * section.interval_s) - 1) < _SAME_PERIOD:
                 break
-            found = self.track(period)
+            found = self.track(period, self.no_later_than(found.time_s) + _TAIL_PERIODS * period)
         return found
 
     def is_overtaken(self, usual_s: Floats) -> bool:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 from numba import njit
-from scipy.ndimage import maximum_filter1d
 
 from qc._arrays import Floats
 
@@ -33,22 +32,45 @@ def _running_mean(traces: Floats, low: int, high: int) -> Floats:
 def max_between(traces: Floats, first: float, last: float) -> Floats:
     """At each sample k, the largest value from k + first up to k + last; zero beyond the ends."""
     low = round(first)
-    size = max(1, round(last) - low)
-    pad = abs(low) + size
-    largest = np.pad(traces, ((0, 0), (pad, pad)))
-    if size > 1:
-        largest = maximum_filter1d(largest, size, axis=1)
-    start = pad + low + size // 2
-    return largest[:, start : start + traces.shape[1]]
+    return _running_max(np.ascontiguousarray(traces, float), low, max(1, round(last) - low))
+
+
+@njit(cache=True, nogil=True)
+def _running_max(traces: Floats, low: int, size: int) -> Floats:
+    """By doubling the window, so that the time grows only as the log of its size."""
+    count, largest = traces.shape[1], np.empty_like(traces)
+    first, last = min(max(0, -low), count + size), max(0, min(count + size, count - low))
+    for row in range(len(traces)):
+        shifted, width = np.zeros(count + size), 1
+        if first < last:
+            shifted[first:last] = traces[row, first + low : last + low]
+        while width < size:
+            step = min(width, size - width)
+            later = shifted[step:].copy()
+            for k in range(len(later)):
+                shifted[k] = max(shifted[k], later[k])
+            width += step
+        largest[row] = shifted[:count]
+    return largest
 
 
 def cut(traces: Floats, centres: Floats, first: int, last: int) -> Floats:
     """Each trace from its own centre + first to centre + last, interpolated between samples."""
-    at = np.clip(centres[:, None] + np.arange(first, last + 1), 0, traces.shape[1] - 1.000001)
-    whole = at.astype(int)
-    rows = np.arange(len(traces))[:, None]
-    before = traces[rows, whole]
-    return before + (at - whole) * (traces[rows, whole + 1] - before)
+    return _cut(
+        np.ascontiguousarray(traces, float), np.ascontiguousarray(centres, float), first, last
+    )
+
+
+@njit(cache=True, nogil=True)
+def _cut(traces: Floats, centres: Floats, first: int, last: int) -> Floats:
+    windows, end = np.zeros((len(traces), last - first + 1)), traces.shape[1] - 1
+    for row in range(len(traces)):
+        for k in range(last - first + 1 if np.isfinite(centres[row]) else 0):
+            at = min(max(centres[row] + first + k, 0.0), end)
+            whole = int(at)
+            before = traces[row, whole]
+            windows[row, k] = before + (at - whole) * (traces[row, min(whole + 1, end)] - before)
+    return windows
 
 
 def unit_rms(windows: Floats) -> Floats:

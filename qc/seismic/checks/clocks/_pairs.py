@@ -10,7 +10,7 @@ from scipy.linalg import solve
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from qc._arrays import Flags, Floats, Ints, cauchy_weights, scatter
+from qc._arrays import Flags, Floats, Ints, cauchy_weights, median, scatter
 from qc.seismic._limits import Limits
 from qc.seismic.checks.clocks._reading import Around, Reading
 
@@ -95,7 +95,7 @@ class PairFit:
         sizes = np.bincount(self.group)
         groups = [np.flatnonzero(self.group == group) for group in np.flatnonzero(sizes > 1)]
         for members in groups:
-            error_s[members] = self.relative_s[members] - np.median(self.relative_s[members])
+            error_s[members] = self.relative_s[members] - median(self.relative_s[members])
         sigma_s = Reading.learnt(error_s, self.formal_s, _USUAL_SCATTER_S, around).sigma_s
         sigma_s = sigma_s + allowance_s / limits.significance
         limit_s = np.maximum(limits.trigger_s, limits.significance * sigma_s)
@@ -139,5 +139,5 @@ def _gauge(relative_s: Floats, limit_s: Floats, bounds_s: Floats) -> tuple[Float
     rivals = (cost == cost[best]) & ~(~wrong & ~wrong[best]).any(axis=1)
     undecided = (wrong[rivals] != wrong[best]).any(axis=0)
     agreeing = ~wrong[best]
-    zero_s = np.median(relative_s[agreeing]) if agreeing.any() else zeros_s[best]
+    zero_s = median(relative_s[agreeing]) if agreeing.any() else zeros_s[best]
     return relative_s - zero_s, undecided

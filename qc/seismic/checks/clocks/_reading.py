@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qc._arrays import MAD_TO_SIGMA, Floats, Ints, distances, row_medians, scatter
+from qc._arrays import MAD_TO_SIGMA, Floats, Ints, distances, median, row_medians, scatter
 
 _LOCAL_SHOTS = 10  # enough for a median, and few enough to share their ground and their noise
 _FEWEST_LOCAL = 8
@@ -39,7 +39,7 @@ class Reading:
             return Reading(error_s, error_s)
         # An unsteady trigger is no fault of the clock, and must not pass for its scatter.
         size_s = np.fmin(np.abs(error_s), np.abs(error_s - around.explained_s))
-        floor_s2 = float(np.median(formal_s[known])) ** 2
+        floor_s2 = median(formal_s[known]) ** 2
         sound_s = size_s[size_s <= _FAULT_SIGMAS * max(scatter(size_s), 1e-5)]
         shots = len(sound_s) - 1 if known.sum() > 3 else 0
         beyond_s2 = max(0.0, float(np.mean(sound_s**2)) - floor_s2)
@@ -63,4 +63,4 @@ def shared_part_s(error_s: Floats, within_s: float) -> float:
     known_s = error_s[np.isfinite(error_s)]
     known_s = known_s[np.argsort(np.abs(known_s))]
     alike = np.abs(known_s - known_s[:, None]) <= within_s
-    return float(np.median(known_s[alike[np.argmax(alike.sum(axis=1))]]))
+    return median(known_s[alike[np.argmax(alike.sum(axis=1))]])

@@ -19,6 +19,8 @@ _SAME_SIDE = 0.002  # of two equal offsets, that in the same direction is taken
 _LEAST_LIKENESS = 0.2  # mean correlation; unrelated records reach it
 _SIGMA_PERIODS = 0.02  # of a lag between identical waves; it grows as likeness falls
 _GROUND_S_M = 2e-5  # what the ground may change by, for each metre between two sources
+_ONE_NEIGHBOUR_PERIODS = 0.4  # with no second lag, a skipped cycle would not show
+_KEPT_WEIGHT = 0.3  # of its own; with less, a neighbour disagrees with the rest
 _USUAL_SCATTER_PERIODS = 0.05
 
 
@@ -76,12 +78,12 @@ class WaveLags:
 
 def waveform_reading(lags: WaveLags, known: Reading, period_s: float, around: Around) -> Reading:
     """`known` is what the other clocks say. One neighbour alone counts only if they checked it."""
-    said_s, weights = lags.lag_s + np.nan_to_num(known.error_s)[lags.others], lags.sigma_s**-2.0
+    said_s, weights = lags.lag_s + known.error_s[lags.others], lags.sigma_s**-2.0
     heard = np.isfinite(said_s)
     enough = heard.sum(axis=1) + (heard & np.isfinite(known.sigma_s)[lags.others]).any(axis=1) > 1
     error_s, formal_s = np.full((2, len(said_s)), np.nan)
     if enough.any():
-        said_s, weights = np.nan_to_num(said_s[enough]), np.nan_to_num(weights[enough])
+        said_s, weights = np.nan_to_num(said_s[enough]), np.where(heard, weights, 0)[enough]
         gaps_s = np.abs(said_s[:, :, None] - said_s[:, None])
         cost = np.where(weights > 0, (gaps_s * np.sqrt(weights)[:, None]).sum(axis=2), np.inf)
         middle_s = said_s[np.arange(len(cost)), np.argmin(cost, axis=1)]  # a weighted median
@@ -90,6 +92,7 @@ def waveform_reading(lags: WaveLags, known: Reading, period_s: float, around: Ar
         spread_s = (np.sqrt(weights) * np.abs(said_s - middle_s[:, None])).sum(axis=1)
         spread_s /= np.sqrt(weights).sum(axis=1)
         # With three or more, one that is mistimed itself is outvoted.
-        outvoted = (robust > 0.3 * weights).sum(axis=1) >= 3
+        outvoted = (robust > _KEPT_WEIGHT * weights).sum(axis=1) >= 3
         formal_s[enough] = np.hypot(robust.sum(axis=1) ** -0.5, np.where(outvoted, 0, spread_s))
+    formal_s = np.hypot(formal_s, _ONE_NEIGHBOUR_PERIODS * period_s * (heard.sum(axis=1) == 1))
     return Reading.learnt(error_s, formal_s, _USUAL_SCATTER_PERIODS * period_s, around)
