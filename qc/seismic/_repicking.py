@@ -40,16 +40,18 @@ class Repicked:
 
 
 def repick(shots: Sequence[Shot], limits: Limits, once: Memo) -> Repicked:
-    """A shot is judged by the others' own picks, never their revised ones. So the result does not
-    depend on what was worked out before, and no error feeds on itself."""
+    """A shot is judged by picks that its guides made with no guide of their own. So the result
+    does not depend on what was worked out before, and no error feeds on itself."""
     points = by_point([shot for shot in shots if shot.traces])
     stacks = [stack for takes in points if (stack := _stack_of(takes, limits, once))]
     stacked = {blow: stack for stack in stacks for blow in stack.lags_s}
     units = [[*dict.fromkeys(stacked[s].shot if s in stacked else s for s in t)] for t in points]
     guides = [min(takes, key=lambda shot: shot.unpicked_share) for takes in units]
-    guides = [shot for shot in guides if shot.curve is not None]
+    sign = _first_motion([shot for shot in guides if shot.curve])
+    guides = [once(_revised, shot, once(chosen_with, shot, (), (), sign)) for shot in guides]
+    guides = [shot for shot in guides if shot.curve]
     every = [shot for takes in units for shot in takes]
-    sign, far = _first_motion(guides), _spread_out(guides)
+    far = _spread_out(guides)
     revised = {
         shot: once(_revised, shot, once(chosen_with, shot, tuple(near), far[shot.spread], sign))
         for shot, near in zip(every, neighbouring(every, guides, _NEIGHBOURS), strict=True)

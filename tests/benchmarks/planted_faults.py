@@ -96,8 +96,11 @@ def planted(shots, sound, fault, random):
 def judged(shots, kind, spoiled):
     """Rows of: named, confirmed, other shots sent back with it, and how many others there were."""
     survey = Survey()
-    before = sent_back(survey.assess(shots, Limits()))
+    recorded = survey.assess(shots, Limits())
+    before = sent_back(recorded)
     for k, shot, value in spoiled:
+        if kind == "trigger-error":  # on top of the small one that it has
+            value += recorded.timings[recorded.revised[shots[k]]].error_s
         after = survey.assess([*shots[:k], shot, *shots[k + 1 :]], Limits())
         others = sent_back(after) - before - {shot.file}
         yield *outcome(shot, kind, value, after), len(others), len(shots) - 1

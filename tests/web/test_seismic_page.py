@@ -75,7 +75,7 @@ def test_neighbours_follow_a_moved_pick_on_one_tap(open_page, tmp_path):
         page.tap("#tab-seismic")
         page.get_by_role("button", name="Next channel").tap()
         follow = page.get_by_role("button", name="Neighbours follow")
-        expect(follow).to_be_disabled()
+        expect(follow).to_be_hidden()
         grip = page.locator(".grip")
         grip.hover()
         box = grip.bounding_box()

@@ -36,6 +36,13 @@ def reciprocity_gain(shot: Shot, located: Located, others: Sequence[Shot]) -> fl
     return logged - moved
 
 
+def as_heard(shot: Shot, air_s: float) -> Shot:
+    """Where an end shot was, if its air wave is that late and its trigger is right."""
+    away = shot.source - shot.receivers[np.argsort(shot.offset_m)[:NEAR_TRACES]].mean(axis=0)
+    move = np.nan_to_num(air_s) * SOUND_M_S * away / (np.linalg.norm(away) + 1e-9)
+    return replace(shot, source=shot.source + move)
+
+
 def locate_end_shot(
     shot: Shot, neighbours: Sequence[Shot], air_s: float, air_sigma_s: float
 ) -> Located | None:

@@ -14,7 +14,7 @@ from qc._arrays import row_medians
 from qc.seismic._memo import Memo
 from qc.seismic._shot import Shot, by_point, neighbouring
 from qc.seismic.checks import _blows, _cables
-from qc.seismic.checks._by_neighbours import locate_end_shot, reciprocity_gain
+from qc.seismic.checks._by_neighbours import as_heard, locate_end_shot, reciprocity_gain
 from qc.seismic.checks._locate import Located, Sign, locate
 from qc.seismic.checks._position import CONVINCING, needs_more_evidence
 from qc.seismic.checks._reciprocity import Reciprocals
@@ -71,7 +71,8 @@ class Measuring:
             if shot.curve and not timing.shared and _may_be_misplaced(located[shot], timing)
         ]
         moved = {}
-        for shot, others in zip(odd, neighbouring(odd, sound, _CURVES_POOLED), strict=True):
+        heard = [as_heard(shot, timings[shot].air_s[0]) for shot in odd]
+        for shot, others in zip(odd, neighbouring(heard, sound, _CURVES_POOLED), strict=True):
             # Rounded, or each new shot would have all of them worked out again.
             air_s = [round(s, 4) if math.isfinite(s) else math.nan for s in timings[shot].air_s]
             if others and (place := self._once(locate_end_shot, shot.alone, tuple(others), *air_s)):

@@ -17,6 +17,7 @@ _CLEAR_SNR = 3.0  # what the pickers need
 _MOST_BLOWS = 30  # more would take longer than to fetch a heavier source
 _NEAR_CHANNELS = 24  # a hammer should reach at least half of these, on any line
 _FEWEST_NEIGHBOURS = 2
+_SHORTER_REACH = 0.2  # of the neighbours, by which it is judged: reach varies much with the wind
 _WEAKER = 2.0  # than its neighbours, in signal over noise; sound blows differ by less
 _GROUND_ROLL_M_S, _PLAIN_SNR = 300.0, 15.0  # picks that slow and that faint are not first breaks
 _TAIL_PERIODS, _SPARE_LENGTH = 2.0, 1.2  # of record, after the last break
@@ -90,7 +91,7 @@ def faint_shot(
     elif _WEAKER * _strength(shot) > np.median([_strength(other) for other in neighbours]):
         return None  # it lacks picks for another reason, which more blows would not cure
     else:
-        usual_m = float(np.median([reach_m(other) for other in neighbours]))
+        usual_m = float(np.quantile([reach_m(other) for other in neighbours], _SHORTER_REACH))
         wanted, least = order[shot.offset_m[order] <= usual_m], limits.least_picked
         others = f" Its neighbours reach {metres(usual_m)} m." if len(wanted) < len(order) else ""
     if shot.picked.sum() >= least * len(wanted):

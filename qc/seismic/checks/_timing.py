@@ -60,7 +60,7 @@ class Clock(Enum):
 
 
 _RECIPROCITY, _NEAREST, _AIR, _BLOWS, _WAVEFORM = range(len(Clock))
-_FROM_PICKS, _PICK_FREE = [_RECIPROCITY, _NEAREST], [_AIR, _BLOWS, _WAVEFORM]
+_PICK_FREE = [_AIR, _BLOWS, _WAVEFORM]
 
 
 @dataclass(frozen=True)
@@ -173,7 +173,9 @@ def judge_timing(measured: Measured, limits: Limits) -> list[Timing]:
     mispicked = loudly[_RECIPROCITY] & on_time.any(axis=0) & ~shows[_PICK_FREE].any(axis=0)
     mispicked &= np.abs(picks_s) > rule.mispicked_periods * period_s
     mistimed = wrong & (showing >= 2) & (showing > denying)
-    mistimed &= shows[_PICK_FREE].any(axis=0) | ~denies[_PICK_FREE].any(axis=0)
+    # Two clocks that are both read from picks fail together, so the waves must not lean to zero.
+    nearer_zero = np.abs(tally.each_s) < np.abs(tally.each_s - error_s)
+    mistimed &= shows[_PICK_FREE].any(axis=0) | ~nearer_zero[_PICK_FREE].any(axis=0)
     mistimed &= ~denies[_AIR] | (np.abs(error_s) > rule.ground_periods * period_s)
     doubted = wrong & ((loudly & shows).any(axis=0) | (overrun_s > 0)) & (denying == 0)
     mismatch_s, ragged = reciprocals.ragged(limits)

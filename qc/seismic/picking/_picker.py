@@ -25,6 +25,7 @@ _COARSEST_S = 0.01  # slower sampling cannot show a hammer's first break
 _PLAIN_SNR = 15.0  # an arrival this clear is picked however slow it is
 _SHORTEST_LOBE_PERIODS = 0.4  # of a break must lie inside the record
 _SAME_LOBE_PERIODS = 0.5
+_POLARITY_SNR = 2.0  # below it, noise can pass for a mirrored wave
 _SMALL_SPREAD, _MOSTLY_SEEN = 48, 0.9  # channels; and a share of them
 _FEWEST_BREAKS = 3  # on a path; noise alone can pass for one or two
 
@@ -108,7 +109,7 @@ def pick_first_breaks(
         health,
         on_channels(signal),
         on_channels(noise),
-        on_channels(rules.polarity * same_lobe, 0.0),
+        on_channels(rules.polarity * same_lobe * (signal > _POLARITY_SNR * noise), 0.0),
         on_channels(past_end(time_s[live], search.spread, gather.end_s, period_s), 0.0) > 0,
         on_channels(moving, 0.0) > 0,
         candidates,

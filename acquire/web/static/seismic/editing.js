@@ -45,7 +45,7 @@ export function editing({ step, setPick, follow }) {
       now = { record, picks, channel };
       words.value = channel ? channelInWords(picks, channel) : "Tap a trace to choose it";
       remove.disabled = !channel || picks.time_s[channel - 1] === null;
-      others.disabled = remove.disabled || !picks.moved.includes(channel);
+      others.hidden = remove.disabled || !picks.moved.includes(channel);
       off.disabled = !channel;
       reject.disabled = picks.rejected;
     },
