@@ -12,6 +12,8 @@ from qc.seismic._layout import Frame, position
 from qc.seismic._shot import Shot
 
 _HOLE = 1.4  # usual distances between shot points, from the middle of a hole to its edge
+_NARROWEST_HOLE_SPACINGS = 2.5  # likewise; a shot in a narrower one adds nothing
+_LATEST_DOUBTED = 20  # shots; the crew has left the others behind
 
 
 def extra_shot(
@@ -24,7 +26,7 @@ def extra_shot(
         return None
     room_m = distances(stations[:, None], taken).min(axis=1)
     checks = np.zeros(len(stations))
-    for shot in doubted[-20:]:
+    for shot in doubted[-_LATEST_DOUBTED:]:
         if shot.picked.any() and distances(stations, shot.source).min() <= unit_m:
             heard = distances(stations[:, None], shot.receivers[shot.picked]).min(axis=1)
             checks += heard < 0.5 * unit_m
@@ -40,7 +42,7 @@ def extra_shot(
         along, shot_along = frame.along(stations), np.sort(frame.along(points))
         usual_m = np.median(np.diff(shot_along))
         room_m = room_m * ((along > shot_along.min()) & (along < shot_along.max()))
-    if room_m.max() < max(_HOLE * usual_m, 2.5 * unit_m):
+    if room_m.max() < max(_HOLE * usual_m, _NARROWEST_HOLE_SPACINGS * unit_m):
         return None
     best = stations[np.argmax(room_m)]
     return Advice(

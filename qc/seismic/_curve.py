@@ -9,6 +9,9 @@ from scipy.optimize import nnls
 
 from qc._arrays import Floats, cauchy_weights
 
+_MOST_KNOTS = 24  # more only fit the picks' noise, and slowly
+_LEAST_DROP = 0.1  # of the slope, at a crossover
+
 
 @dataclass(frozen=True, eq=False)
 class Curve:
@@ -30,7 +33,7 @@ class Curve:
     def crossovers_m(self) -> Floats:
         """Where the slope drops by a tenth or more."""
         before = np.cumsum(self.slownesses_s_m[::-1])[::-1]
-        return self.knots_m[:-1][(self.slownesses_s_m > 0.1 * before)[:-1]]
+        return self.knots_m[:-1][(self.slownesses_s_m > _LEAST_DROP * before)[:-1]]
 
 
 def knots_among(offset_m: Floats, most: int) -> Floats:
@@ -51,7 +54,7 @@ def fit_curve(
     >>> curve.crossovers_m.tolist(), round(1 / float(curve.slowness(np.array(2.0))))
     ([4.0], 400)
     """
-    knots_m = knots_among(offset_m, 24) if knots_m is None else knots_m
+    knots_m = knots_among(offset_m, _MOST_KNOTS) if knots_m is None else knots_m
     terms, weights = np.minimum(offset_m[:, None], knots_m), sigma_s**-2.0
     for _ in range(3):
         share = weights / weights.sum()

@@ -35,7 +35,7 @@ class Guidance:
 
 
 GUIDANCE = Guidance()
-_SAME_STATION_SPACINGS = 0.3
+_SAME_STATION_SPACINGS = 0.3  # one geophone, in two spreads
 _BESIDE_SPACINGS = 0.6  # a source this near a geophone has a reciprocal time there
 
 
@@ -102,7 +102,8 @@ def _expected(
     """A row of times and one of widths for each guide whose shape fits the nearest picks."""
     picked = np.flatnonzero(np.isfinite(time_s))
     anchors = picked[np.argsort(shot.offset_m[picked], kind="stable")[: how.anchor_traces]]
-    least_s, times, widths = how.width_periods * period_s, [], []
+    least_s, widths = how.width_periods * period_s, []
+    times: list[Floats] = []
     for other in near if len(anchors) == how.anchor_traces else ():
         assert other.curve is not None
         at_offsets_s = other.curve.at(shot.offset_m)

@@ -10,6 +10,7 @@ from qc._arrays import Floats, distances
 from qc._findings import Position
 
 _WIDEST_LINE = 0.04  # of its length
+_ALONG_AN_AXIS, _LOCAL_M = 0.9999, 1e4  # a cosine, within a degree; and map coordinates are larger
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,7 @@ class Frame:
         along, across = ground @ axis, ground @ [-axis[1], axis[0]]
         is_line = bool(np.ptp(across) <= _WIDEST_LINE * np.ptp(along))
         start = centre + along.min() * axis
-        if np.abs(axis).max() > 0.9999 and np.abs(centre @ axis) < 1e4:
+        if np.abs(axis).max() > _ALONG_AN_AXIS and np.abs(centre @ axis) < _LOCAL_M:
             axis = np.round(axis)
             start = centre - (centre @ axis) * axis
         return Frame(start, axis, is_line)

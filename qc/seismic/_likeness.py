@@ -12,10 +12,10 @@ from qc._arrays import Floats
 from qc.seismic._gather import Gather
 from qc.seismic._health import examine
 
-_SMOOTH_S = 0.0015
-_STRETCH_S = 0.025
-_COMPARED_S = (-0.1, 0.6)
-_NOISE_BURST = 1.5
+_SMOOTH_S = 0.0015  # passes up to about 150 Hz
+_STRETCH_S = 0.025  # about one cycle of the ground roll
+_COMPARED_S = (-0.1, 0.6)  # after the trigger: until the ground roll has passed
+_NOISE_BURST = 1.5  # a trace with a smaller one has no say
 
 
 @dataclass(frozen=True)

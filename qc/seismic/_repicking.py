@@ -17,7 +17,7 @@ from qc.seismic.checks import _blows
 
 _MOST_STACKED = 24  # blows; more gain little, and each must be read again
 _TOO_FAINT_TO_ALIGN = 0.3  # the share of a blow's channels that is picked
-_LAG_SIGMA_S = 0.00015
+_LAG_SIGMA_S = 0.00015  # of a blow behind its stack
 _NEIGHBOURS = 4  # two on each side outvote one that is wrong
 _FAR_SHOTS = 12  # along the spread, for their reciprocal times
 _DECISIVE_VOTE = 20.0  # nats; no shot counts for more than one that is this sure of its sign

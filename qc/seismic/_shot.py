@@ -19,13 +19,13 @@ from qc.seismic.picking import EarlyWaves, Picks
 GROUND_S = 0.0005  # what uneven ground adds to a pick's own doubt
 
 _USUAL_SIGMA_S = 0.0005  # for picks that state none
-_LEAST_SIGMA_S = 0.0001
+_LEAST_SIGMA_S = 0.0001  # so that no one pick outweighs the rest
 _FAST_SOIL_M_S = 2000.0  # so the wave took at least this long to the geophones that it had passed
 _FEWEST_PICKS = 4  # for a time curve
 _FEWEST_MOVING = 3  # one or two may be the crew's feet
 _MOSTLY_MOVING = 0.4  # of the nearer geophones; some are just crossing zero, or ring no more
-_NO_PRE_TRIGGER_S = 0.001
-_SAME_POINT_M = 0.15
+_NO_PRE_TRIGGER_S = 0.001  # a record that starts later has a set delay
+_SAME_POINT_M = 0.15  # about a plate's width
 
 
 @dataclass(frozen=True, eq=False)

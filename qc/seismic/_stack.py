@@ -9,11 +9,11 @@ import numpy as np
 from qc.seismic._gather import Gather
 from qc.seismic._likeness import Likeness, Waves
 
-_ALIKE = 0.45
+_ALIKE = 0.45  # correlation; blows a station apart stay below it
 _IN_TIME_S = 0.0025  # sound blows on a plate differ by up to 2 ms
 _SOME_BURST = 3.0  # steady noise stays below this
 _PLAIN_BURST = 5.0  # and gusts and traffic mostly below this
-_SHIFTED_AS_ONE = 0.85
+_SHIFTED_AS_ONE = 0.85  # of the correlation with each trace shifted alone
 
 
 @dataclass(eq=False)

@@ -21,7 +21,7 @@ _SHIFTED_AS_ONE = 0.75  # of the correlation with each trace shifted alone, whic
 _SMOOTH_HZ = 400.0  # above this is mostly hiss, which makes the peak's place jitter
 _FINER = 16  # lags are tried at this many to a sample
 _LEAD_S, _COMPARED_S = 0.02, 0.4  # from before the first break, through the ground roll
-_MOST_TRACES, _FEWEST_TRACES = 24, 3
+_MOST_TRACES, _FEWEST_TRACES = 24, 3  # more take longer, and add little
 _FEWEST_PICKS, _PARALLEL_S = 6, 0.0005  # picks that differ by one constant, to within this
 
 

@@ -15,7 +15,7 @@ from qc.seismic.checks._locate import NEAR_TRACES, Located, Sign, loudness_gain
 from qc.seismic.checks._reciprocity import Reciprocals
 from qc.seismic.checks.clocks import SOUND_M_S, waveform_lag
 
-_MOVES_SPACINGS = np.linspace(-8, 8, 321)
+_MOVES_SPACINGS = np.linspace(-8, 8, 321)  # further, no neighbour's curve is a guide
 _POOLED_SIGMA_S = 2 * GROUND_S  # of one shot's pick, as a guide to another's
 _OTHER_GROUND = 0.05  # of the nearest time: how the soil off the end may differ
 _MOST_LOSS = 20.0  # at six sigmas: beyond that, a clock is simply wrong

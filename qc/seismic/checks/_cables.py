@@ -20,10 +20,10 @@ SUPPLY_GEOMETRY = (
 )
 
 _CABLE_LENGTHS = (12, 24)  # as they are sold
-_SHORTEST_CABLE, _MOST_CABLES = 6, 8
+_SHORTEST_CABLE, _MOST_CABLES = 6, 8  # channels on one; and cables in a spread
 _SHORTEST_FOLD = 4  # fewer channels that come early may be a high in the bedrock
 _TRIED = 3  # of the likeliest ways
-_KNOTS_SPACINGS = np.array([1, 2, 4, 7, 12, 20, np.inf])
+_KNOTS_SPACINGS = np.array([1, 2, 4, 7, 12, 20, np.inf])  # too few to follow a fault
 _PICK_SIGMA_S = 0.002  # loose, so that the curve follows the bulk of the picks
 _SHOWS, _ALLOWS = 0.45, 0.9  # the share of the picks' raggedness that may be left
 _AMPLITUDES_AGREE = 3.0  # log-likelihood

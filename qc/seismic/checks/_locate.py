@@ -20,9 +20,9 @@ NEAR_TRACES = 14  # further ones say more of the ground than of the source
 # In geophone spacings. Only a shot near an end has traces as far out as the last few.
 _KNOTS = np.array([np.inf, 1, 2, 3, 4.5, 6, 7, 8, 9, 10, 11, 12])
 _AREA_KNOTS = np.r_[_KNOTS[:5], 9, 18]
-_STRIDES = np.array([1, 0.5, 0.25, 0.12, 0.06])
+_STRIDES = np.array([1, 0.5, 0.25, 0.12, 0.06])  # of the search, in spacings
 _FAR_GROUND_S = 4 * GROUND_S  # on an area, for the far traces that fix the other direction
-_FEWEST_PICKS = 6
+_FEWEST_PICKS = 6  # for a curve and a place
 _MOSTLY_NOISE = 0.5  # the unpicked share of a shot whose few picks may be on noise too
 _COST_OF_MOVING = 0.2  # in log-likelihood: where the picks do not care, the log stands
 _ASIDE = 0.83  # of the way to the apex; a source logged further aside than this is not beside it

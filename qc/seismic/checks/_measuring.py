@@ -18,8 +18,17 @@ from qc.seismic.checks._by_neighbours import as_heard, locate_end_shot, reciproc
 from qc.seismic.checks._locate import Located, Sign, locate
 from qc.seismic.checks._position import CONVINCING, needs_more_evidence
 from qc.seismic.checks._reciprocity import Reciprocals
-from qc.seismic.checks._timing import Clock, Measured, Timing, Verdict
-from qc.seismic.checks.clocks import AirTime, NearTimes, Pairs, WaveLags, waveform_lag
+from qc.seismic.checks._timing import Timing, Verdict
+from qc.seismic.checks.clocks import (
+    AirTime,
+    Clock,
+    Measured,
+    NearTimes,
+    PairFit,
+    Pairs,
+    WaveLags,
+    waveform_lag,
+)
 
 _BLOWS_COMPARED = 3  # earlier blows that each is compared with
 _WAVES_COMPARED = 4  # neighbouring shots, likewise: two on each side
@@ -128,9 +137,9 @@ class Measuring:
             times_s[np.ix_(rows, rows)] = np.nan
         return Measured(
             shots,
-            Pairs.reciprocal(times_s, sigmas_s),
+            PairFit.of(Pairs.reciprocal(times_s, sigmas_s)),
             row_medians(steps_s.T),
-            Pairs.of_blows(blows, len(shots)),
+            PairFit.of(Pairs.of_blows(blows, len(shots))),
             [self._once(NearTimes.of, shot) for shot in shots],
             [self._once(AirTime.of, shot) for shot in shots],
             self._wave_lags(points, index),

@@ -24,11 +24,11 @@ _ALONE = 15.0  # of one kind, to be worth a watch
 _LEAST_MOVE_SPACINGS = 0.5  # less, and the plate is still nearest to the same geophone
 _GROSS_MOVE_SPACINGS = 1.5  # no crew's habit of placing the plate goes this far
 _ONE_STATION_SPACINGS = 1.25  # so short a move leaves no gap to go back for
-_SAME_MOVE_SPACINGS = 0.35
+_SAME_MOVE_SPACINGS = 0.35  # how well one shot is located
 _FEWEST_SHIFTED = 3  # shot points: two may share a slip by chance
 _MOST_MISPLACED = 0.6  # of the shots; with more, the geometry is at fault and not they
 _PLAUSIBLE_M_S = (70.0, 9000.0)  # shear waves in peat, and P waves in the fastest rock
-_RECENT_SHOTS = 12
+_RECENT_SHOTS = 12  # enough for a median velocity
 
 
 @dataclass
@@ -102,7 +102,9 @@ def _misplaced(
     for shot, place in left.items():
         habit_m = min(limits.significance * usual_m, _GROSS_MOVE_SPACINGS * shot.spacing_m)
         floor_m = max(limits.position_m, habit_m, _LEAST_MOVE_SPACINGS * shot.spacing_m)
-        if moves_m[shot] > floor_m and (severity := _severity(place)):
+        if (severity := _severity(place)) is Severity.WATCH:
+            floor_m = max(floor_m, _ONE_STATION_SPACINGS * shot.spacing_m)
+        if severity and moves_m[shot] > floor_m:
             yield shot, _wrong_position(shot, place, severity, frame)
 
 

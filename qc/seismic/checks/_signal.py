@@ -16,7 +16,7 @@ from qc.seismic._shot import Shot
 _CLEAR_SNR = 3.0  # what the pickers need
 _MOST_BLOWS = 30  # more would take longer than to fetch a heavier source
 _NEAR_CHANNELS = 24  # a hammer should reach at least half of these, on any line
-_FEWEST_NEIGHBOURS = 2
+_FEWEST_NEIGHBOURS = 2  # one may be the odd one itself
 _SHORTER_REACH = 0.2  # of the neighbours, by which it is judged: reach varies much with the wind
 _WEAKER = 2.0  # than its neighbours, in signal over noise; sound blows differ by less
 _GROUND_ROLL_M_S, _PLAIN_SNR = 300.0, 15.0  # picks that slow and that faint are not first breaks

@@ -10,7 +10,8 @@ import numpy as np
 from qc._findings import Finding, Severity, Shifted, counted, listed, seen_in
 from qc.seismic._layout import Frame
 from qc.seismic._shot import Shot
-from qc.seismic.checks._timing import Clock, Timing, Verdict
+from qc.seismic.checks._timing import Timing, Verdict
+from qc.seismic.checks.clocks import Clock
 
 _JITTER_S = 0.012  # a worn switch closes up to this late; a larger error has another cause
 _JITTER_SHARE, _FEWEST_JITTERING = 0.05, 3  # of the shots, and in number
@@ -29,7 +30,7 @@ def _how(error_s: float) -> str:
 
 
 def _evidence(clocks: Collection[Clock]) -> str:
-    return seen_in([clock.value for clock in Clock if clock in clocks])
+    return seen_in([clock.words for clock in Clock if clock in clocks])
 
 
 def trigger_error(shot: Shot, timing: Timing, frame: Frame) -> Finding:

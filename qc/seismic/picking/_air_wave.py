@@ -11,7 +11,7 @@ from qc.seismic.picking._section import Spread
 
 SOUND_M_S = (318.0, 362.0)  # from -15 to 45 C, with a little wind
 _SPEEDS_M_S = np.linspace(*SOUND_M_S, 23)
-_STEP_S = 0.0005
+_STEP_S = 0.0005  # a quarter of the click's period
 _COARSEST_S = 0.0011  # slower sampling has filtered the sound out
 _CLICK_STEPS, _QUIET_STEPS = 4, 12  # the click's first 2 ms, against the 6 ms before it
 _SEARCH_S = 0.06  # either side of the blow: a source 20 m out of place moves the sound this much

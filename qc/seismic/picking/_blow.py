@@ -11,13 +11,13 @@ from qc.seismic.picking._windows import mean_between
 _STRIDE_S, _SPAN_STRIDES = 0.002, 20  # the level is the mean size over 40 ms
 _QUIET_SHARE = 0.2  # of a trace, taken for its noise
 _AS_LOUD = 0.6  # of the loudest trace; many are, where the gain is high
-_LOUDEST_TRACES = (3, 24)
-_FEWEST_SUMMED = 5
+_LOUDEST_TRACES = (3, 24)  # the fewest and most that count as equally loud
+_FEWEST_SUMMED = 5  # so that one loose clip does not set the time
 _AFTER_S, _BEFORE_S = 0.02, 0.04  # the level must rise between these two windows,
 _BEFORE_WEIGHT = 3.0  # and threefold
 _FIRST_RISE = 0.6  # of the highest: the hammer's bounce may be louder than the blow
 _BACK_S = 0.03  # from that rise to where the first motion is looked for
-_ABOVE_NOISE = 16.0
+_ABOVE_NOISE = 16.0  # times a trace's quiet level, for it to be moving
 _MOVING = (0.1, 0.6)  # the least and most of a trace's peak that this may be
 
 

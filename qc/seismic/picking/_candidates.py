@@ -33,7 +33,7 @@ class Weighing:
 
 WEIGHING = Weighing()
 _BEST_PATHS = (0, 2)  # for each sign; see `Belief.paths`
-_FORBIDDEN = 100.0
+_FORBIDDEN = 100.0  # nats: more than any other path costs
 
 
 @dataclass(frozen=True, eq=False)

@@ -52,8 +52,8 @@ def _along(section: Section, picked: Floats, row: int, rows: list[int]) -> dict[
     alike = sum(
         _windows(section, k, at + slopes * abs(k - row)) @ pilot for k in rows[:_SLOPE_TRACES]
     )
-    slope, moved, missed, unchanged = float(slopes[np.argmax(alike)]), {}, 0, 0
-    doubtful = False
+    slope, missed, unchanged, doubtful = float(slopes[np.argmax(alike)]), 0, 0, False
+    moved: dict[int, float] = {}
     for k in rows:
         trials = at + slope * abs(k - last) + period * np.linspace(-_REACH, _REACH, 51)
         windows = _windows(section, k, trials)

@@ -29,10 +29,10 @@ _ROUGHNESS = 0.05  # by which a sound pick strays from its neighbours' line
 _SIGMA_OF_RISE = 0.13  # of the time from onset to crest
 _SIGMA_OF_NOISE_PERIODS = 0.4  # where the noise is as large as the lobe
 _SIGMA_OF_SMOOTHING = 0.5  # of the move towards the neighbours
-_LEAST_SIGMA_SAMPLES = 0.1
+_LEAST_SIGMA_SAMPLES = 0.1  # how well a crossing is interpolated
 
 # Beside the hammer, a high-amplitude start with no lobe before it.
-_ABRUPT_SNR = 30.0
+_ABRUPT_SNR = 30.0  # peak over noise; less may be the air wave
 _ABRUPT_RISE = (0.1, 0.4)  # of the peak: from still to moving
 _ABRUPT_SIGMA_PERIODS = 0.03
 _ABRUPT_LAG_SAMPLES = 0.3  # after the last still sample

@@ -27,7 +27,7 @@ _CLEARLY_BETTER = 0.03  # correlation, between the upright and the mirrored matc
 # Signal over noise, as rms.
 _LEAST_BLOW_SNR, _FEWEST_TRACES = 3.0, 3  # steady noise reaches this on fewer traces
 _LEAST_STACK_SNR = 1.6  # of a trace stacked with its neighbours
-_LEAST_NEIGHBOURS_SNR = 1.5
+_LEAST_NEIGHBOURS_SNR = 1.5  # their geometric mean
 _LEAST_OWN_SNR = 2.0  # below it, a trace must at least resemble its neighbours
 _SOME_LIKENESS = 0.5  # correlation
 

@@ -19,7 +19,7 @@ _PERIODS_S = (0.002, 0.08)  # 500 to 12 Hz
 _SAME_PERIOD = 0.04  # a smaller relative change moves no pick
 _TRIAL_TRACES = 24  # the nearest: short waves do not carry further
 _SLOWEST_M_S = 200.0  # from the plate to a geophone beside it
-_BESIDE_PLATE_STEPS = 1.5
+_BESIDE_PLATE_STEPS = 1.5  # a geophone this near tells when the blow fell
 _BEHIND_SOUND_S = 0.025  # what a few metres of soil slower than sound can add
 _SOUND_M_S = (310.0, 365.0)  # as a track can measure it
 _USUAL_SOUND_M_S = 340.0
@@ -27,7 +27,7 @@ _LEAD_S, _QUIET_LEAD_S = 0.06, 0.04  # searched before the blow; of which this m
 _SOIL_M_S, _ROCK_M_S, _SOIL_DELAY_S = 400.0, 1000.0, 0.06  # the slowest likely time curve
 _TAIL_S = 0.1  # searched behind that curve
 _TAIL_PERIODS = 4.0  # and behind a track that is only to be refined
-_WET_SOIL_M_S = 1500.0
+_WET_SOIL_M_S = 1500.0  # most first breaks are no later than this would give
 _DETOUR_STEPS = 0.8  # the loudest geophone is then not the nearest to the logged source
 # A short wave overtakes the usual track if it is this many periods ahead, with this log
 # amplitude ratio, on this share of the traces.

@@ -20,7 +20,7 @@ from qc.seismic.picking._windows import (
 )
 
 # A rise is the log of the amplitude after a sample over that before it. Costs are in rises.
-_AFTER_PERIODS, _BEFORE_PERIODS = 0.5, 1.5
+_AFTER_PERIODS, _BEFORE_PERIODS = 0.5, 1.5  # the first lobe, and the quiet before it
 _HIGH_FREQUENCY_WEIGHT = 3.6  # of energy that the smoothing removes, such as the air wave's
 _NOISE_WEIGHT, _UNSEEN_WEIGHT = 0.5, 3.0  # always; and more where the record has only just begun
 _FAINTEST = 0.02  # of the amplitude that follows: anything less is a precursor, or crosstalk
@@ -30,7 +30,7 @@ _EARLIER_PERIODS, _EARLIER_FREE, _EARLIER_WEIGHT = 0.6, 0.7, 0.7  # see `first_o
 _LATE_SHARE, _LATE_COST = 0.3, 0.3  # what is left of a rise long after the sound, and its cost
 _BEFORE_BLOW_PERIODS = 0.4  # a rise leads the onset by up to this
 _ORIGIN_PERIODS = 0.1  # and usually by this
-_STIFFNESS_PER_PERIOD, _JUMP_COST = 3.0, 5.0
+_STIFFNESS_PER_PERIOD, _JUMP_COST = 3.0, 5.0  # a jump must win on two or three traces
 _LOYALTY = 0.7  # what an earlier path must score on each trace to replace the one found
 _EARLIER_PATH_PERIODS = 1.1  # nearer, it is the same arrival
 _CLEAR_RISE, _CLEAR_TRACES = 1.0, 9  # a run that shows how far the wave has gone

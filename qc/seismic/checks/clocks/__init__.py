@@ -1,25 +1,27 @@
 """Independent ways to measure a shot's trigger error."""
 
-from qc.seismic.checks.clocks._air import SOUND_M_S, AirTime, air_misfit, air_reading, air_source
-from qc.seismic.checks.clocks._nearest import NearTimes, nearest_reading
+from qc.seismic.checks.clocks._air import SOUND_M_S, AirTime, air_misfit, air_source
+from qc.seismic.checks.clocks._nearest import NearTimes
 from qc.seismic.checks.clocks._pairs import PairFit, Pairs
-from qc.seismic.checks.clocks._reading import Around, Reading, nearest_shots
-from qc.seismic.checks.clocks._waveform import WaveLags, waveform_lag, waveform_reading
+from qc.seismic.checks.clocks._tally import PICK_FREE, Clock, Tally, TimingRule
+from qc.seismic.checks.clocks._together import Measured, Readings, read_clocks
+from qc.seismic.checks.clocks._waveform import WaveLags, waveform_lag
 
 __all__ = [
+    "PICK_FREE",
     "SOUND_M_S",
     "AirTime",
-    "Around",
+    "Clock",
+    "Measured",
     "NearTimes",
     "PairFit",
     "Pairs",
-    "Reading",
+    "Readings",
+    "Tally",
+    "TimingRule",
     "WaveLags",
     "air_misfit",
-    "air_reading",
     "air_source",
-    "nearest_reading",
-    "nearest_shots",
+    "read_clocks",
     "waveform_lag",
-    "waveform_reading",
 ]

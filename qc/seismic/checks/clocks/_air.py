@@ -16,11 +16,11 @@ _CLICK_SIGMA_S = 0.0005  # one step of the search
 _WIND_DOUBT = 0.01  # of the travel time: 3 m/s
 _PLATE_M = 0.2  # how far from its peg a plate may lie
 _SOURCE_DOUBT_SPACINGS, _SOURCE_STEPS = 2.0, 3  # of a search for the source
-_FEWEST_TRACES = 6
-_USUAL_SCATTER_S = 0.0005
+_FEWEST_TRACES = 6  # for a time, a speed and a place
+_USUAL_SCATTER_S = 0.0005  # of sound shots, until the survey shows its own
 _RECORDER_LAG_S = 0.0015  # filters and switch add this to all shots alike, until three show it
-_FEWEST_SHOTS = 3
-_ALIKE_S = 0.002
+_FEWEST_SHOTS = 3  # to tell the recorder's lag from one shot's error
+_ALIKE_S = 0.002  # shots this close share one lag
 
 
 @dataclass(frozen=True)

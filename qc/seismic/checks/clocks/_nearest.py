@@ -11,14 +11,14 @@ from qc._arrays import Floats, Ints, row_medians
 from qc.seismic._shot import Shot
 from qc.seismic.checks.clocks._reading import Around, Reading, shared_part_s
 
-_SLOWEST_SOIL_M_S = 150.0
+_SLOWEST_SOIL_M_S = 150.0  # loose dry sand, or peat
 _NEAR_PICK_S, _NEAR_PICK_PERIODS = 0.002, 0.08  # how far off a pick beside the hammer may be
 _SLOPE_SPACINGS = 3.0  # the curve's slope is measured over this, beyond the nearest geophones
 _OFF_END_SLOWNESS = 0.4  # of the spread's: the ground under a distant source may be much faster
 _AT_PLATE_SPACINGS, _BESIDE_SPACINGS = 0.2, 1.3  # offsets of the two kinds of nearest geophone
 _SOIL_DOUBT = 0.15  # relative, of a time scaled from another offset: the curve may bend between
-_USUAL_SCATTER_S, _USUAL_SCATTER_PERIODS = 0.0004, 0.05
-_FEWEST_SHOTS = 3
+_USUAL_SCATTER_S, _USUAL_SCATTER_PERIODS = 0.0004, 0.05  # until the survey shows its own
+_FEWEST_SHOTS, _MOST_SHOTS = 3, 0.75  # that must share an error: in number, and as a share
 _IMPOSSIBLE_SIGMAS = 5.0  # what a time that no soil could give counts for
 
 
@@ -69,7 +69,7 @@ def nearest_reading(
     ).T
     impossible = (least_s > 0) | (most_s < 0)
     usual_s, shared_s = max(_USUAL_SCATTER_S, _USUAL_SCATTER_PERIODS * period_s), 0.0
-    if impossible.sum() >= max(_FEWEST_SHOTS, 0.75 * np.isfinite(likely_s).sum()):
+    if impossible.sum() >= max(_FEWEST_SHOTS, _MOST_SHOTS * np.isfinite(likely_s).sum()):
         shared_s = shared_part_s(likely_s, _NEAR_PICK_S)
     if np.isfinite(at_plate_s).sum() >= _FEWEST_SHOTS:
         at_plate_s = at_plate_s - shared_part_s(at_plate_s, _NEAR_PICK_S)

@@ -9,7 +9,7 @@ import numpy as np
 from qc._arrays import MAD_TO_SIGMA, Floats, Ints, distances, median, row_medians, scatter
 
 _LOCAL_SHOTS = 10  # enough for a median, and few enough to share their ground and their noise
-_FEWEST_LOCAL = 8
+_FEWEST_LOCAL = 8  # of those, with a reading
 _LEAST_OF_WHOLE = 0.7  # so few can agree this much better than the whole line by chance
 _PRIOR_SHOTS = 4  # the weight of the usual scatter, against the survey's own
 _FAULT_SIGMAS = 3.0  # a shot further out is no part of the scatter

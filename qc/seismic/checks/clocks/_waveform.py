@@ -12,7 +12,7 @@ from qc.seismic.checks.clocks._reading import Around, Reading
 
 _MOST_TRACES, _FEWEST_TRACES = 24, 4  # the nearest that have a match
 _SAME_OFFSET_SPACINGS = 0.6  # the rest is made up along the other shot's time curve
-_SAME_GEOPHONE_SPACINGS = 0.2
+_SAME_GEOPHONE_SPACINGS = 0.2  # in two records of a spread that rolls
 _FAR_SEPARATIONS = 1.5  # times the distance between the two sources
 _MOST_MOVEOUT_PERIODS = 0.5  # more would rest too much on the other shot's picks
 _SAME_SIDE = 0.002  # of two equal offsets, that in the same direction is taken
@@ -21,7 +21,7 @@ _SIGMA_PERIODS = 0.02  # of a lag between identical waves; it grows as likeness 
 _GROUND_S_M = 2e-5  # what the ground may change by, for each metre between two sources
 _ONE_NEIGHBOUR_PERIODS = 0.4  # with no second lag, a skipped cycle would not show
 _KEPT_WEIGHT = 0.3  # of its own; with less, a neighbour disagrees with the rest
-_USUAL_SCATTER_PERIODS = 0.05
+_USUAL_SCATTER_PERIODS = 0.05  # of sound shots, until the survey shows its own
 
 
 def waveform_lag(shot: Shot, other: Shot) -> tuple[float, float]:
