@@ -27,7 +27,7 @@ class Verdict(Enum):
     SOUND = auto()
     UNCHECKED = auto()
     MISTIMED = auto()  # by two clocks or more
-    DOUBTED = auto()  # by one
+    DOUBTED = auto()  # by one, or not quite significantly
     MISPICKED = auto()  # its picks are out, and its waves are not
     SUSPECT = auto()  # it disagrees with another shot, and either may be wrong
     RAGGED = auto()  # its mismatches are not one constant
@@ -55,14 +55,17 @@ def judge_timing(measured: Measured, limits: Limits) -> list[Timing]:
     least_s = limits.trigger_s + RULE.beyond_limit * tally.sigma_s
     limit_s = np.maximum(least_s, limits.significance * tally.sigma_s)
     beyond = np.abs(tally.error_s) > limit_s
-    wrong = beyond & ~_is_the_ground(tally, measured.steps_s)
+    nearly = np.abs(tally.error_s) > np.maximum(RULE.nearly * limit_s, 2 * limits.trigger_s)
+    wrong, nearly = (out & ~_is_the_ground(tally, measured.steps_s) for out in (beyond, nearly))
     tally, overran = _with_overruns(tally, measured, limit_s, limits)
     wrong |= overran
 
     period_s = np.array([shot.period_s for shot in measured.shots])
     loud = np.abs(tally.each_s) > np.maximum(RULE.alone * tally.each_sigma_s, 2 * limits.trigger_s)
-    mistimed = wrong & _is_confirmed(tally, period_s)
+    confirmed = _is_confirmed(tally, period_s)
+    mistimed = wrong & confirmed
     doubted = wrong & ((loud & tally.shows).any(axis=0) | overran) & ~tally.denies.any(axis=0)
+    doubted |= nearly & confirmed
     mispicked = loud[Clock.RECIPROCITY] & _only_the_picks_are_out(tally, period_s)
     mismatch_s, ragged = measured.reciprocals.ragged(limits)
     sees_past_soil = np.isfinite(tally.each_s[[Clock.RECIPROCITY, Clock.AIR]]).any(axis=0)

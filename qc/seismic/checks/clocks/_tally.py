@@ -30,6 +30,7 @@ class TimingRule:
 
     shows: float = 2.0  # a clock this far from zero is evidence, if all together are significant
     alone: float = 3.5  # one clock must be this far out, and twice the set limit, for a watch
+    nearly: float = 0.8  # of a shot's limit: two clocks that agree on this much are a watch too
     undecided: float = 5.0  # likewise a pair that blames neither shot: it may be the only pair
     differs: float = 3.0  # from the error that the others give
     beyond_limit: float = 1.5  # by which an error must exceed the set limit
