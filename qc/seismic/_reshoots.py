@@ -16,7 +16,8 @@ from qc.seismic.checks._position import Placing
 from qc.seismic.checks._timing import Timing, Verdict
 
 _SAME_PLACE_SPACINGS = 0.4  # nearer to this peg than to the next
-_GAP_SHARE = 0.75  # of the usual distance between shot points
+_POINTS_AROUND = 6  # crews shoot closer on some parts of a line than on others
+_GAP_SHARE = 0.6  # of the usual distance between shot points: a stray blow is within half of it
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,4 +94,5 @@ def placing_findings(
 def _is_a_gap(place: Floats, points: list[Point]) -> bool:
     """A place as far from the shot points as they are from each other was meant to be one."""
     sources = np.array([point.shot.source for point in points])
-    return bool(distances(sources, place).min() > _GAP_SHARE * spacing(sources))
+    nearest = sources[np.argsort(distances(sources, place))[:_POINTS_AROUND]]
+    return bool(distances(nearest[0], place) > _GAP_SHARE * spacing(nearest))

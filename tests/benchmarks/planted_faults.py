@@ -77,6 +77,7 @@ def outcome(shot, kind, value, assessment):
         said = [(timing.error_s, len(timing.clocks) > 1)] if timing and timing.is_off else []
     else:
         own = (f for f in assessment.findings if f.file == shot.file and f.unit == "m")
+        own = (f for f in own if f.severity != "info" or f.kind == "superseded")
         said = [(finding.value, "Seen only" not in finding.message) for finding in own]
     right = [twice for size, twice in said if abs(size - value) <= abs(value) / 2]
     return bool(right), any(right)

@@ -137,6 +137,12 @@ def test_a_shot_logged_one_point_ahead_stays_open_when_that_point_is_shot():
     )
 
 
+def test_so_does_one_where_the_points_are_closer_than_on_most_of_the_line():
+    spread, xs = Spread(line(48)), [0, 4, 8, 16, 20, 24, *range(36, 96, 8)]
+    (finding,) = found(assess([spread.shot(0, 20, true_x=12), *spread.shots(xs)]))
+    assert (finding.file, finding.severity) == ("0.dat", "redo")
+
+
 @pytest.mark.parametrize("depth_m", [12.0, 13.5, 15.0, 18.0])
 def test_a_far_crossover_does_not_move_an_end_shot(depth_m):
     spread = Spread(line(24, 5.0), Ground(540, 2500, depth_m))

@@ -178,6 +178,8 @@ def _severity(fault: int, shows: Flags) -> Severity | None:
     )
     if lasting or (fault == HUM and shows[-1]):
         return Severity.WATCH
+    if fault == FAINT:  # a few weak traces leave nothing to mend or to know
+        return None
     mostly = shows[np.argmax(shows) : len(shows) - np.argmax(shows[::-1])].mean() >= 0.5
     return Severity.INFO if (in_a_row and mostly) or fault == HUM else None
 

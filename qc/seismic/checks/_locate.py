@@ -81,6 +81,9 @@ def locate(shot: Shot) -> Located:
             gains[Sign.AIR] = air_misfit(shot, shot.source) - air_misfit(shot, place)
         judged.append(Located(place, gains))
     best = max(judged, key=lambda located: located.gain)
+    # Of the places that nothing speaks against, the sharpest evidence picks the best.
+    agreed = [one for one in judged if min(one.gains.values()) >= min(0, *best.gains.values())]
+    best = max(agreed, key=lambda located: sum(located.gains.values()))
     if best.gain < 0:
         best = Located(shot.source, {Sign.FIRST_BREAKS: 0.0})
     along = frame.along(shot.receivers[shot.picked]) - frame.along(best.source)
