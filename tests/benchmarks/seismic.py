@@ -44,7 +44,7 @@ def against_obspy():
         ]
     ours, theirs = np.median(times[1:], axis=0)
     what = "Whole QC of a real 96-channel shot"
-    yield Row(what, ours, "ObsPy's read and `aic_simple`", theirs, "ms", "3 times")
+    yield Row(what, ours, "ObsPy's read and `aic_simple`", theirs, "ms", "3.5 times")
 
 
 def day_of_shots(count):
