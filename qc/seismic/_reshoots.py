@@ -17,7 +17,7 @@ from qc.seismic.checks._timing import Timing, Verdict
 
 _SAME_PLACE_SPACINGS = 0.4  # nearer to this peg than to the next
 _POINTS_AROUND = 6  # crews shoot closer on some parts of a line than on others
-_GAP_SHARE = 0.6  # of the usual distance between shot points: a stray blow is within half of it
+_GAP_SHARE = 0.65  # of the distance between shot points: a stray blow is within about half of it
 
 
 @dataclass(frozen=True, eq=False)

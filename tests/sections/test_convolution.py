@@ -142,6 +142,6 @@ def test_traces_of_pure_noise_are_lent_no_picks():
 
 @pytest.mark.usefixtures("field_data")
 def test_far_picks_on_real_records_with_noise_come_nearer_the_authors():
-    before, after = before_and_after("summit-line", 1, [11])
+    before, after = before_and_after("summit-line", 0.8, [11])
     assert np.mean(after <= CLOSE_S) > np.mean(before <= CLOSE_S) + 0.15
     assert np.median(after) < 0.6 * np.median(before)
