@@ -109,15 +109,8 @@ def edited(record: Picked, edits: RecordEdits) -> Picked:
         )
     moved, early_s = tuple(dict(edits.picks)), edits.trigger_s
     shot = record.checked[0]
-    if isinstance(shot, Shot) and (traces := shot.traces):
-        load = traces.load
-
-        def shifted() -> Gather:
-            gather = load()
-            return replace(gather, start_s=gather.start_s - early_s)
-
-        ends_s = {"start_s": traces.start_s - early_s, "end_s": traces.end_s - early_s}
-        traces = Traces(traces.picks, shifted, blows=traces.blows, taken_off_s=early_s, **ends_s)
+    if isinstance(shot, Shot) and shot.traces:
+        traces = shot.traces.earlier_by(early_s)
         rows = tuple(channel - 1 for channel in moved)
         shot = replace(shot, time_s=time_s - early_s, sigma_s=sigma_s, traces=traces, moved=rows)
     record = replace(record, time_s=time_s, sigma_s=sigma_s, moved=moved, trigger_s=early_s)

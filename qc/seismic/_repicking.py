@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qc.seismic._expecting import chosen_with
-from qc.seismic._gather import Gather
 from qc.seismic._limits import Limits
 from qc.seismic._memo import Memo
 from qc.seismic._shot import Shot, by_point, neighbouring
@@ -116,14 +115,7 @@ def _from_stack(blow: Shot, stack: Stack) -> Shot:
 
 def stack_on_time_of(blow: Shot, shot: Shot, lag_s: float) -> Shot:
     assert shot.traces is not None
-    summed = shot.traces
-
-    def load() -> Gather:
-        gather = summed.load()
-        return replace(gather, start_s=gather.start_s + lag_s)
-
-    ends_s = {"start_s": summed.start_s + lag_s, "end_s": summed.end_s + lag_s}
-    traces = replace(summed, load=load, taken_off_s=-lag_s, **ends_s)  # type: ignore[arg-type]
+    traces = shot.traces.earlier_by(-lag_s)
     return replace(
         shot, file=blow.file, label=blow.label, time_s=shot.time_s + lag_s, traces=traces
     )

@@ -37,7 +37,15 @@ class Traces:
     end_s: float
     blows: int = 1
     start_s: float = 0.0
-    taken_off_s: float = 0.0  # a trigger error that the crew accepted; `picks` still hold it
+    taken_off_s: float = 0.0  # by `earlier_by`; `picks` still hold it
+
+    def earlier_by(self, time_s: float) -> Traces:
+        def load() -> Gather:
+            gather = self.load()
+            return replace(gather, start_s=gather.start_s - time_s)
+
+        start_s, end_s = self.start_s - time_s, self.end_s - time_s
+        return Traces(self.picks, load, end_s, self.blows, start_s, self.taken_off_s + time_s)
 
 
 @dataclass(frozen=True, eq=False)

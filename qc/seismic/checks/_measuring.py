@@ -40,7 +40,8 @@ _AIR_SIGMAS = 3.0  # an end shot's air wave this far out may mean a wrong positi
 
 def _may_be_misplaced(place: Located, timing: Timing) -> bool:
     error_s, sigma_s = timing.air_s
-    if abs(error_s) > _AIR_SIGMAS * sigma_s and Clock.AIR not in timing.clocks * timing.is_off:
+    explained = timing.is_off and Clock.AIR in timing.clocks
+    if abs(error_s) > _AIR_SIGMAS * sigma_s and not explained:
         return True
     return place.beyond_the_end and timing.verdict is not Verdict.SOUND
 

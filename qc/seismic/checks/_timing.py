@@ -56,7 +56,8 @@ def judge_timing(measured: Measured, limits: Limits) -> list[Timing]:
     limit_s = np.maximum(least_s, limits.significance * tally.sigma_s)
     beyond = np.abs(tally.error_s) > limit_s
     nearly = np.abs(tally.error_s) > np.maximum(RULE.nearly * limit_s, 2 * limits.trigger_s)
-    wrong, nearly = (out & ~_is_the_ground(tally, measured.steps_s) for out in (beyond, nearly))
+    ground = _is_the_ground(tally, measured.steps_s)
+    wrong, nearly = beyond & ~ground, nearly & ~ground
     tally, overran = _with_overruns(tally, measured, limit_s, limits)
     wrong |= overran
 

@@ -68,7 +68,7 @@ class PairFit:
         relative_s, residual_s = np.zeros(count), pairs.mismatch_s
         if not len(first):
             return PairFit(pairs, relative_s, relative_s, residual_s, np.arange(count))
-        weights = pairs.sigma_s**-2.0
+        weights, linked = pairs.sigma_s**-2.0, int(np.count_nonzero(pairs.per_shot()))
         for _ in range(5):
             normal = -np.bincount(first * count + second, weights, count**2).reshape(count, count)
             normal = normal + normal.T + np.diag(pairs.per_shot(weights) + 1.0)
@@ -76,7 +76,6 @@ class PairFit:
             wanted = np.bincount(first, pull, count) - np.bincount(second, pull, count)
             relative_s = solve(normal, wanted, assume_a="pos", check_finite=False)
             residual_s = pairs.mismatch_s - relative_s[first] + relative_s[second]
-            linked = int(np.count_nonzero(pairs.per_shot()))
             sigma_s = pairs.sigma_s * _inflation(residual_s / pairs.sigma_s, linked)
             weights = cauchy_weights(residual_s / sigma_s) / sigma_s**2
         formal_s = 1 / np.sqrt(np.maximum(pairs.per_shot(weights), 1.0))
