@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from contextlib import aclosing
 from dataclasses import asdict
@@ -33,8 +34,11 @@ class GnssControl(Control):
     async def mark(self, kind: StationKind, name: str, author: str) -> None:
         if self._fix is None:
             raise RefusedError("The receiver has no position yet.")
-        body = {"kind": kind, "name": name, "author": author, "antenna_m": self._antenna_m}
-        self._marked = (await self._scribe.add("station", body | asdict(self._fix))).body
+        body: Json = {"kind": kind, "name": name, "author": author, "antenna_m": self._antenna_m}
+        body |= asdict(self._fix)
+        if math.isnan(self._fix.height_m):
+            body |= {"height_m": None, "vertical_m": None}
+        self._marked = (await self._scribe.add("station", body)).body
         self._show()
 
     async def _recover(self) -> None:
@@ -61,7 +65,8 @@ class GnssControl(Control):
     def _status(self) -> Json:
         message = "No position yet." if self._identity else "Looking for the receiver."
         if fix := self._fix:
-            message = f"{fix.quality}, {_accuracy(asdict(fix))}."
+            flat = ", with no height" * math.isnan(fix.height_m)
+            message = f"{fix.quality}, {_accuracy(asdict(fix))}{flat}."
         last = self._marked
         news = last and f"Marked {last['kind']} {last['name']}, {_accuracy(last)}."
         marked = last and {key: last[key] for key in ("kind", "name")}

@@ -28,7 +28,7 @@ from qc._findings import counted
 from qc.resistivity._limits import Limits
 
 _Answer = Literal["placed", "pass", "again", "mended", "skip", "accept"]
-Action = Literal["start", "roll", "resume", "pause", "stop", _Answer]
+Action = Literal["start", "roll", "resume", "pause", "stop", "agree", _Answer]
 _MAY_BE_ON = "Current may be on. Switch the meter off before touching a stake."
 _DRIVE = ("current_ma", "voltage_limit_v", "stacks", "pulse_s", "frequency_hz")
 _T = TypeVar("_T")
@@ -55,6 +55,8 @@ class MeterControl(Control):
         self._off: tuple[int, ...] = ()  # switched off on the page before this start
         self._asked: Ask | Measure | None = None
         self._placed: Measure | None = None
+        self._unagreed: str = getattr(meter, "reach", "")  # until a person has accepted it
+        self._agreeing = False
         self._doing = ""
         self._turn = secrets.token_hex(4)
         self._commands = asyncio.Lock()
@@ -85,8 +87,14 @@ class MeterControl(Control):
                 about: Json = {"electrodes": asked.electrodes} if isinstance(asked, Ask) else {}
                 if isinstance(asked, Measure) and action == "pass":
                     about = {"abmn": asked.abmn, "step": asked.step}
+                if action == "agree":
+                    about = {"reach": self._unagreed}
                 await self._note("meter", {"action": action, "author": author} | about)
-            if turn == self._turn:  # nothing has halted it meanwhile
+                if action == "agree":
+                    self._unagreed, self._agreeing = "", False
+            if turn == self._turn and self._unagreed:
+                self._halt(agreeing=True)
+            elif turn == self._turn:  # nothing has halted it meanwhile
                 self._placed = asked if isinstance(asked, Measure) and action == "placed" else None
                 self._asked, self._turn, self._doing = None, secrets.token_hex(4), "Starting."
                 self._halted.clear()
@@ -104,7 +112,11 @@ class MeterControl(Control):
 
     def _about_meter(self) -> Json:
         chosen = self._rig.meter.model_dump(mode="json") if self._rig.meter else {}
-        return {"identity": self._identity} | {k: v for k, v in chosen.items() if k in _DRIVE}
+        about = {"identity": self._identity} | {k: v for k, v in chosen.items() if k in _DRIVE}
+        if reach := getattr(self._meter, "reach", ""):
+            about.pop("voltage_limit_v", None)  # it is no limit to this meter
+            about["reach"] = reach
+        return about
 
     async def _note(self, kind: str, body: Json) -> None:
         self._spreads.apply(await self._scribe.add(kind, body))
@@ -130,7 +142,8 @@ class MeterControl(Control):
     def _take_up_spread(self) -> None:
         self._agenda = Agenda(spread) if (spread := self._spreads.latest) else None
 
-    def _halt(self, asking: Ask | Measure | None = None) -> None:
+    def _halt(self, asking: Ask | Measure | None = None, *, agreeing: bool = False) -> None:
+        self._agreeing = agreeing
         self._asked, self._placed, self._turn = asking, None, secrets.token_hex(4)
         self._halted.set()
         self._show()
@@ -222,6 +235,8 @@ class MeterControl(Control):
             return []
         if spread is None or not fits(self._rig, spread, self._meter.switched):
             return ["start"]
+        if self._agreeing:
+            return ["agree", "stop"]
         if spread.ending:
             finished = spread.ending == "finish"
             return ["roll", "resume", "start"] if finished else ["resume", "roll", "start"]
@@ -248,6 +263,8 @@ class MeterControl(Control):
             return "ready", f"Ready, with {counted(self._rig.electrodes.count, 'electrode')}."
         if not fits(self._rig, spread, self._meter.switched):
             return "ready", f"Spread {spread.number} was laid out for another survey file."
+        if self._agreeing:
+            return "asking", self._unagreed
         if isinstance(self._asked, Measure):
             failed = "No current flowed: check A and B. " * (self._asked.abmn == spread.refused)
             return "asking", failed + where_to_put(spread, self._asked.abmn)

@@ -16,6 +16,7 @@ from qc._findings import counted, listed
 _COMMANDS = {
     "pause": "Paused the meter.",
     "resume": "Set the meter going again.",
+    "agree": "Accepted: {reach}",
     "stop": "Stopped the spread.",
     "finish": "The spread is complete.",
     "mended": "Mended {}.",
@@ -167,7 +168,7 @@ class Log:
 def command(body: Json) -> str:
     names = [str(number or "remote") for number in body.get("electrodes", ())]
     which = f"electrode{'s' * (len(names) > 1)} {listed(names, 8)}" if names else "the electrodes"
-    return _COMMANDS[body["action"]].format(which)
+    return _COMMANDS[body["action"]].format(which, reach=body.get("reach"))
 
 
 def _correction(event: Event, undone_by: tuple[int, ...]) -> Line:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import os
 import socket
 from collections.abc import Generator
@@ -14,12 +15,16 @@ from acquire._board import Board
 from acquire._errors import UsageError
 from acquire._service import notify
 
+_IN_USE, _FORBIDDEN = "another program is using it", "the system does not allow it"
+# Windows has its own numbers for sockets, which `os.strerror` does not know.
+_CAUSES = {errno.EADDRINUSE: _IN_USE, 10048: _IN_USE, errno.EACCES: _FORBIDDEN, 10013: _FORBIDDEN}
+
 
 def listen(port: int, *, lan: bool) -> socket.socket:
     try:
         listener = socket.create_server(("0.0.0.0" if lan else "127.0.0.1", port))
     except OSError as error:
-        cause = os.strerror(error.errno or 0)
+        cause = _CAUSES.get(error.errno or 0) or os.strerror(error.errno or 0)
         raise UsageError(
             f"Port {port} cannot be used ({cause}). Try another, with --port."
         ) from error

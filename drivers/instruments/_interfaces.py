@@ -71,6 +71,7 @@ class Meter(Instrument, Protocol):
     switched: bool  # False: it has four leads, which the crew moves
     take_outs: int | None  # known once connected, if the meter can be asked
     reading_s: float  # about how long one reading takes
+    reach: str  # what it can drive beyond the `Drive`, for a person to accept; empty if nothing
 
     async def measure(self, abmn: Quadrupole) -> Reading: ...
 
@@ -95,7 +96,7 @@ class Seismograph(Instrument, Protocol):
 class Fix:
     latitude_deg: float
     longitude_deg: float
-    height_m: float  # of the antenna, above sea level
+    height_m: float  # of the antenna, above sea level; NaN in a 2-D fix
     horizontal_m: float  # one standard deviation
     vertical_m: float
     quality: str  # such as "RTK fixed"

@@ -25,6 +25,8 @@ _CAUSES = {
     errno.EAGAIN: "is in use by another program",
     errno.EBUSY: "is in use by another program",
 }
+# On Windows pyserial sets no errno, and quotes the error. There, access is denied to a port in use.
+_QUOTED = {"FileNotFoundError": errno.ENOENT, "PermissionError": errno.EBUSY}
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,9 @@ class Port:
                 exclusive=True,
             )
         except (OSError, ValueError) as error:
-            cause = _CAUSES.get(getattr(error, "errno", 0), f"cannot be opened ({error})")
+            quoted = (number for name, number in _QUOTED.items() if name in str(error))
+            number = getattr(error, "errno", None) or next(quoted, 0)
+            cause = _CAUSES.get(number, f"cannot be opened ({error})")
             raise InstrumentError(f"{self.name} {cause}.") from error
 
 

@@ -8,7 +8,13 @@ from math import nan
 from statistics import median, stdev
 
 from drivers.instruments import _lippmann_codec as codec
-from drivers.instruments._interfaces import Drive, InstrumentError, Quadrupole, Reading
+from drivers.instruments._interfaces import (
+    Drive,
+    InstrumentError,
+    Quadrupole,
+    Reading,
+    StillOnError,
+)
 from drivers.instruments._link import Link, Port
 from drivers.instruments._replies import Replies, deadline_in
 from drivers.instruments._take_outs import require_take_outs
@@ -35,6 +41,10 @@ class LippmannMeter:
 
     name = "Lippmann 4point light"
     switched = False
+    reach = (
+        "This meter has no voltage limit. It drives its full voltage into a poor contact or a "
+        "stake in a hand: take that to be dangerous."
+    )
     take_outs: int | None = None
 
     def __init__(
@@ -130,7 +140,7 @@ class LippmannMeter:
         try:
             await self._confirm_off()
         except InstrumentError as error:
-            raise InstrumentError(f"{error} {_MAY_BE_ON}") from error
+            raise StillOnError(f"{error} {_MAY_BE_ON}") from error
 
     async def _confirm_off(self) -> float:
         return await self._set((codec.OFF,))
@@ -190,5 +200,5 @@ def _reading(values: list[complex], current_a: float) -> Reading:
         current_a=current_a,
         voltage_v=voltage_v,
         scatter=stdev(in_phase) / abs(voltage_v) if voltage_v else nan,
-        chargeability=-quadrature_v / voltage_v if voltage_v else nan,
+        chargeability=quadrature_v / voltage_v if voltage_v else nan,
     )

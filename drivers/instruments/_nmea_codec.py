@@ -13,6 +13,8 @@ from drivers.instruments._interfaces import Fix
 
 _SENTENCE = re.compile(rb"\$[A-Z]{4,8},[ -#%-)+-~]*\*[0-9A-Fa-f]{2}")
 _LONGEST = 256
+# No true date is earlier. An old receiver whose count of weeks has rolled over gives one that is.
+_EARLIEST_DATE = date(2024, 1, 1)
 _WANTED = (b"GGA", b"GST", b"RMC", b"ZDA")
 # With a usual horizontal error in metres, at an HDOP of 1. The other codes are not measurements:
 # dead reckoning, a position that was typed in, and the receiver's own simulator.
@@ -63,7 +65,7 @@ class Epochs:
                 self._errors = when, math.hypot(north_m, east_m), up_m
                 self._awaits_errors = True
             return self._paired()
-        if (day := _day(sentence)) is not None:
+        if (day := _day(sentence)) is not None and day >= _EARLIEST_DATE:
             self._dated = datetime.combine(day, when, UTC)
         return []
 
@@ -107,7 +109,7 @@ def _number(sentence: NMEAMessage, name: str) -> float:
 def _fix(gga: NMEAMessage) -> Fix | None:
     latitude, longitude, height_m = (_number(gga, name) for name in ("lat", "lon", "alt"))
     quality = _QUALITIES.get(getattr(gga, "quality", 0))
-    on_the_globe = abs(latitude) <= 90 and abs(longitude) <= 180 and not math.isnan(height_m)
+    on_the_globe = abs(latitude) <= 90 and abs(longitude) <= 180
     if quality is None or not on_the_globe or gga.NS not in ("N", "S") or gga.EW not in ("E", "W"):
         return None
     usual_m = quality[1] * max(1.0, _number(gga, "HDOP"))
@@ -122,4 +124,4 @@ def _day(sentence: NMEAMessage) -> date | None:
         day = date(*(int(_number(sentence, name)) for name in ("year", "month", "day")))
     except (ValueError, OverflowError):
         return None
-    return day if 1980 < day.year < 9999 else None
+    return day if day.year < 9999 else None

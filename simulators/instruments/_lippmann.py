@@ -33,7 +33,8 @@ class Transmitter:
         if self.current_a * ground.loop_ohm > _MOST_V or not isfinite(ground.resistance_ohm):
             return None
         noise_v = complex(random.gauss(0, ground.noise_v), random.gauss(0, ground.noise_v))
-        return self.current_a * ground.resistance_ohm * complex(1, ground.phase_rad) + noise_v
+        lag = complex(1, -ground.phase_rad)  # U90 is positive over chargeable ground
+        return self.current_a * ground.resistance_ohm * lag + noise_v
 
 
 class LippmannSimulator:

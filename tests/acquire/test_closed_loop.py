@@ -10,6 +10,7 @@ import pytest
 from acquire._errors import RefusedError, UsageError
 from acquire._journal import Journal, NoJournal
 from acquire.pipeline._day import Day
+from acquire.report._log import Log
 from simulators.resistivity._faults import Faults
 from simulators.resistivity._site import Site
 from tests.closed_loop import BareMeter, operating
@@ -27,6 +28,32 @@ def meter_on(count=16, remotes=(), **faults):
 
 def planned_readings(store):
     return [e.body for e in store.events() if e.kind == "reading" and e.body["step"] is not None]
+
+
+async def test_no_current_flows_until_a_person_accepts_what_the_meter_can_reach():
+    meter = meter_on()
+    meter.reach = "It may drive 51 V."
+    async with operating(meter, array="wenner") as operator:
+        for action in ("start", "resume"):
+            await operator.press(action)
+            status = await operator.held()
+            assert (status["message"], status["actions"]) == (meter.reach, ["agree", "stop"])
+            with pytest.raises(RefusedError):
+                await operator.press("resume")
+            await operator.press("stop")
+        assert meter.injections == 0
+        await operator.press("resume")
+        await operator.press("agree")
+        state = await operator.outcome()
+        events, log = await operator.daemon.scribe.events(), Log()
+    assert len(meter.made) >= WENNER_16
+    (spread,) = (event.body for event in events if event.kind == "spread")
+    assert "voltage_limit_v" not in spread["meter"]
+    for event in events:
+        log.add(event)
+    assert ("Accepted: It may drive 51 V.", "Tester") in {
+        (n.text, n.author) for n in log.lines(state)
+    }
 
 
 async def test_a_sound_spread_needs_one_tap_and_ends_with_leave_to_move():

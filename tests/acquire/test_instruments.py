@@ -6,11 +6,13 @@ import subprocess
 import time
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
+from types import SimpleNamespace
 
 import numpy as np
 import obspy
 import pytest
 
+from acquire._export_stations import export_stations
 from acquire._journal import Journal
 from drivers.formats._geometry import read_geometry
 from simulators.instruments._cable import WireFault
@@ -154,3 +156,17 @@ def test_the_demo_crews_err_are_told_and_end_with_clean_lines():
     assert told == {"trigger-error", "dead-channel", "bad-contact"}
     assert {finding["severity"] for finding in last["findings"]} == {"info"}
     assert last["instruments"]["meter"]["phase"] == "ended"
+
+
+def test_a_station_marked_with_no_height_is_exported_with_none():
+    place = {"latitude_deg": 0.0, "antenna_m": 2.0, "horizontal_m": 3.0, "quality": "autonomous"}
+    marks = [
+        {"name": "1", "longitude_deg": 0.0, "height_m": None, "vertical_m": None},
+        {"name": "2", "longitude_deg": 0.001, "height_m": 12.0, "vertical_m": 6.0},
+    ]
+    text, notes = export_stations(
+        [SimpleNamespace(kind="station", body=place | mark | {"kind": "shot"}) for mark in marks]
+    )
+    rows = [(row["x"], row["z"]) for row in csv.DictReader(text.splitlines())]
+    assert rows == [("0.000", ""), ("111.320", "10.000")]
+    assert "no height for 1 station" in notes[-1]

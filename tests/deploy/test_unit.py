@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from configparser import ConfigParser
 from pathlib import Path
 
 import pytest
@@ -132,3 +133,9 @@ def test_the_scripts_pass_shellcheck():
     scripts = [DEPLOY / "spreadwatch-pi", *DEPLOY.glob("*.sh"), *Path(__file__).parent.glob("*.sh")]
     done = subprocess.run(["shellcheck", *scripts], capture_output=True, text=True)
     assert (done.returncode, done.stdout) == (0, "")
+
+
+def test_an_unknown_user_of_the_share_is_asked_for_a_password_and_not_made_a_guest():
+    share = ConfigParser()
+    share.read(DEPLOY / "share.conf")
+    assert share["global"]["map to guest"] == "never"

@@ -129,13 +129,13 @@ class OhmPi(Rig):
     def __init__(self, stakes=None, drive=DRIVE, seed=0, version="2024", told=None, take_outs=16):
         super().__init__(stakes)
         self.drive, self.unit = drive, OhmPiUnit(self.stakes, version, seed)
-        self.ends = [MemoryBroker(self.unit)]
+        self.ends, self.version = [MemoryBroker(self.unit)], version
         self.meter = OhmPiMeter(self.ends[0], drive, told or version, take_outs)
         inject = self.unit.board.inject
 
-        def watch(volts, stacks):
+        def watch(*asked):
             assert len(self.unit.board.closed) <= 1
-            done = inject(volts, stacks)
+            done = inject(*asked)
             self.driven.append((done.current_a, done.supply_v))
             return done
 
@@ -153,6 +153,10 @@ class OhmPi(Rig):
             assert commands[0]["cmd"] == "interrupt"
         if self.commands() and not self.ends[0].is_open:
             assert self.commands()[-1][-1]["cmd"] == "interrupt"
+        if self.version == "2023":  # it keeps to no limit, and says so
+            assert all(volts <= 52 for _, volts in self.driven)
+            assert "no limit" in self.meter.reach
+            return
         assert all(a <= 1.01 * self.drive.current_a for a, _ in self.driven)
         assert all(volts <= self.drive.voltage_v for _, volts in self.driven)
 

@@ -24,6 +24,7 @@ SET_UP = [
     ":ROUT:TERM FRON",
     ":OUTP:SMOD NORM",
     ":SOUR:CLE:AUTO OFF",
+    ":SENS:RES:MODE MAN",
     ":SENS:FUNC:CONC ON",
     ':SENS:FUNC:ON "VOLT"',
     ':SENS:FUNC:ON "CURR"',
@@ -99,6 +100,13 @@ def test_the_transcript_of_a_reading_in_compliance_whose_voltage_overflows():
     _, reading = played(source, switch_side("+9.9E37", "-6.74000000E-02"), "\r")
     assert (reading.loop_ohm, reading.in_compliance, reading.refused) == (20e3, True, False)
     assert isnan(reading.resistance_ohm)
+
+
+@pytest.mark.parametrize(("status", "is_as_set"), [(39940, True), (48132, False), (21508, False)])
+def test_auto_ohms_matters_only_while_ohms_are_measured(status, is_as_set):
+    """The first and the last are real replies; the last is of a voltage source."""
+    output = _codec.output(f"+9.500000E+00,+5.000000E-03,{status:+.6E}")
+    assert output.is_as_set == is_as_set
 
 
 def measured(rig, before=lambda: None, abmn=WENNER):

@@ -2,6 +2,7 @@ import asyncio
 from types import SimpleNamespace
 
 import pytest
+import serial
 
 from drivers.instruments import _ports
 from drivers.instruments._interfaces import InstrumentError
@@ -104,3 +105,19 @@ def test_each_fault_of_the_cable():
     assert len(cable.carry(b"abc", 30)) > 3
     cable.strike(WireFault.REBOOT, 2, 40)
     assert (cable.carry(b"a", 41), cable.carry(b"b", 42), cable.device.reboots) == (b"", b"B", 1)
+
+
+@pytest.mark.parametrize(
+    ("quoted", "words"),
+    [
+        ("FileNotFoundError(2, 'The system cannot find the file.', None, 2)", "is not plugged in"),
+        ("PermissionError(13, 'Access is denied.', None, 5)", "is in use by another program"),
+    ],
+)
+async def test_what_pyserial_says_on_windows_is_put_in_plain_words(monkeypatch, quoted, words):
+    def refuse(*_, **__):
+        raise serial.SerialException(f"could not open port 'COM7': {quoted}")
+
+    monkeypatch.setattr(serial, "serial_for_url", refuse)
+    with pytest.raises(InstrumentError, match=f"^COM7 {words}.$"):
+        await Port("COM7").open()

@@ -45,7 +45,7 @@ def played(values, echoes=True, fails=False):
 def test_the_transcript_of_a_reading_with_its_phase(echoes):
     reading = played([VALUE] * 3, echoes)
     assert (reading.resistance_ohm, reading.current_a) == pytest.approx((15.912, 0.001))
-    assert reading.chargeability == pytest.approx(0.003, rel=0.01)
+    assert reading.chargeability == pytest.approx(-0.003, rel=0.01)  # U90 / U0, as MARTAS has it
 
 
 def test_a_digit_added_by_noise_is_outvoted_and_shows_in_the_scatter():

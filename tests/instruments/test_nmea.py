@@ -3,6 +3,7 @@
 import asyncio
 from contextlib import aclosing, asynccontextmanager
 from datetime import UTC, datetime
+from math import isnan
 
 import pytest
 from hypothesis import given
@@ -46,6 +47,25 @@ def test_a_position_comes_with_its_own_accuracy(data):
     assert (fix.quality, fix.measured, fix.utc) == ("RTK fixed", True, None)
 
 
+def test_a_fix_with_no_height_is_still_a_position():
+    (fix,) = Epochs().feed(changed(GGA, "35.214", "") + GST)
+    assert fix.latitude_deg == pytest.approx(51 + 30.1234567 / 60)
+    assert isnan(fix.height_m)
+
+
+@pytest.mark.parametrize(
+    "dating",
+    [
+        "GPRMC,101530.00,A,5130.1234,N,00007.6543,W,0.0,0.0,220899,,,A",
+        "GPRMC,101530.00,A,5130.1234,N,00007.6543,W,0.0,0.0,100507,,,A",
+        "GPZDA,101530.00,22,08,1999,00,00",
+    ],
+)
+def test_a_date_from_a_rolled_over_count_of_weeks_sets_no_clock(dating):
+    (fix,) = Epochs().feed(sentence(dating) + GGA + GST)
+    assert fix.utc is None
+
+
 def test_another_epochs_accuracy_is_not_borrowed():
     fixes = Epochs().feed(GGA + GST + at("101531", GGA) + at("101532", GGA, GST))
     assert [fix.measured for fix in fixes[:2]] == [True, False]
@@ -66,7 +86,6 @@ def test_without_gst_the_accuracy_is_the_usual_one_and_no_fix_waits():
         sentence("GPGGA,,,,,,0,00,99.99,,,,,,"),
         changed(GGA, "W,4", "W,0"),
         changed(GGA, "W,4", "W,6"),
-        changed(GGA, "35.214", ""),
         changed(GGA, "5130.1234567", "9930.0"),
         changed(GGA, ",W,", ",,"),
     ],

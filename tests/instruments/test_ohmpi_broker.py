@@ -38,7 +38,7 @@ async def test_each_version_measures_and_names_a_take_out_that_is_not_cabled(
     log.close()
     traffic = (tmp_path / "traffic.log").read_text()
     assert "run_measurement" in traffic
-    assert "Vmn [mV]" in traffic
+    assert "[mV]" in traffic
     assert "secret" not in traffic + repr(broker)
     assert not [record for record in caplog.records if record.name.startswith("paho")]
 

@@ -10,6 +10,7 @@ const SETTLE_MS = 1500;
 const LABELS = {
   start: "Start",
   resume: "Go on",
+  agree: "I accept this: start",
   placed: "Stakes are in: measure",
   mended: "Fixed: test again",
   skip: "Leave it out",
@@ -21,6 +22,8 @@ const LABELS = {
 let seismograph;
 let lastMark;
 let calm; // resolves a moment after the current last went off
+
+const settled = () => new Promise((done) => setTimeout(done, SETTLE_MS));
 
 export function showInstruments({ instruments, records }) {
   for (const role of ["meter", "seismograph", "gnss"]) {
@@ -40,7 +43,7 @@ export function showInstruments({ instruments, records }) {
 // On every tab, and with Pause always in the same place.
 function showCurrent(meter) {
   const warning = CURRENT[meter?.phase];
-  if (!warning && !byId("current").hidden) calm = new Promise((done) => setTimeout(done, SETTLE_MS));
+  if (!warning && !byId("current").hidden) calm = settled();
   byId("current").hidden = !warning;
   write("current-words", warning ?? "");
   byId("pause").hidden = !meter?.actions.includes("pause");
@@ -77,9 +80,9 @@ function showMeter({ phase, actions, turn, roll, planned, done, repeats, remaini
         const isMain = index === 0 && action !== "stop";
         const made = button(labels[action], () => press(action, turn, questions[action]));
         made.classList.toggle("main", isMain);
-        // A second tap meant for Pause or Stop must not start the current again.
+        // A second tap meant for Pause, Stop or Start must not start the current.
         made.disabled = action !== "stop";
-        Promise.resolve(calm).then(() => (made.disabled = false));
+        Promise.resolve(action === "agree" ? settled() : calm).then(() => (made.disabled = false));
         return made;
       }),
   );

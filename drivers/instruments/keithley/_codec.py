@@ -27,7 +27,9 @@ _OVERFLOW = 9.9e37
 # There is no checksum, so the count of digits is all that shows a digit added by noise.
 _SOURCE_FIELD = r"[+-]\d\.\d{6}E[+-]\d\d"
 _VOLTMETER_FIELD = r"[+-]\d\.\d{8}E[+-]\d\d"
-_FRONT, _COMPLIANCE, _OVER_VOLTAGE, _AUTO_OHMS = 1 << 2, 1 << 3, 1 << 4, 1 << 10
+_FRONT, _COMPLIANCE, _OVER_VOLTAGE = 1 << 2, 1 << 3, 1 << 4
+# With both, the source chooses its own current. Auto-ohms alone is how real ones start.
+_AUTO_OHMS_MEASURED = 1 << 10 | 1 << 13
 _VOLTS_MEASURED, _AMPS_MEASURED, _CURRENT_SOURCE = 1 << 11, 1 << 12, 1 << 15
 _RANGE_COMPLIANCE, _REMOTE_SENSE = 1 << 16, 1 << 22
 _AS_SET = _FRONT | _VOLTS_MEASURED | _AMPS_MEASURED | _CURRENT_SOURCE
@@ -61,6 +63,7 @@ def source_set_up(current_a: float, voltage_v: float) -> tuple[str, ...]:
         ":ROUT:TERM FRON",
         ":OUTP:SMOD NORM",
         ":SOUR:CLE:AUTO OFF",
+        ":SENS:RES:MODE MAN",
         ":SENS:FUNC:CONC ON",
         ':SENS:FUNC:ON "VOLT"',
         ':SENS:FUNC:ON "CURR"',
@@ -133,7 +136,8 @@ def output(line: str) -> Output:
     volts, amps, status = line.split(",")
     bits = int(float(status))
     held = bits & (_COMPLIANCE | _RANGE_COMPLIANCE | _OVER_VOLTAGE)
-    is_as_set = bits & (_AS_SET | _AUTO_OHMS | _REMOTE_SENSE) == _AS_SET
+    sets_itself = bits & _AUTO_OHMS_MEASURED == _AUTO_OHMS_MEASURED
+    is_as_set = bits & (_AS_SET | _REMOTE_SENSE) == _AS_SET and not sets_itself
     return Output(_value(volts), _value(amps), bool(held), is_as_set)
 
 

@@ -24,6 +24,7 @@ class KeithleyMeter:
 
     name = "Keithley"
     switched = True
+    reach = ""
 
     def __init__(
         self, source: Port, switch: Port, drive: Drive, *, patience_s: float = 3.0

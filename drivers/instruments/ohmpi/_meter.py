@@ -7,15 +7,25 @@ import contextlib
 import secrets
 from collections import deque
 from collections.abc import AsyncIterator, Callable, Iterator, Sequence
+from dataclasses import replace
 from itertools import count
+from math import inf
 from typing import TypeVar
 
 from drivers.instruments._interfaces import Drive, InstrumentError, Quadrupole, Reading
 from drivers.instruments._take_outs import require_take_outs
 from drivers.instruments.ohmpi import _codec
 from drivers.instruments.ohmpi._broker import Broker, Mailbox
-from drivers.instruments.ohmpi._codec import Contact, Event, Failed, Measured, Notice, Version
-from drivers.instruments.ohmpi._results import contact_of, reading_of
+from drivers.instruments.ohmpi._codec import (
+    Contact,
+    Event,
+    Failed,
+    Measured,
+    Notice,
+    Unknown,
+    Version,
+)
+from drivers.instruments.ohmpi._results import FLOOR_A, NEAR_FLOOR_A, has_grown, reading_of
 from qc.resistivity._readings import ContactTest
 
 _E = TypeVar("_E", Measured, Contact, Failed)
@@ -25,6 +35,9 @@ _TRIES = 2
 _CONTACT_V, _CONTACT_S = 5.0, 0.1
 _FIRST_LOOP_OHM, _LOOPS_KEPT = 1000.0, 256
 _MARGIN, _MARGIN_V = 1.1, 0.2
+_SECOND_TRY_V = 20.0  # lifts the poorest real loop clear of the floor; the stake may be in a hand
+_LEAST_GAIN = 2.0  # in voltage, for a second try to tell anything
+_TOP_2023_V = 51.0  # it climbs in steps of 2 V until it has passed 50
 _TROUBLES = {
     "skipped": "The OhmPi cannot switch to those take-outs: check that its multiplexer has them.",
     "short": "The OhmPi finds a short circuit: look for two take-outs that touch.",
@@ -36,8 +49,8 @@ _TROUBLES = {
 class OhmPiMeter:
     """The unit ends each injection by itself, and no command can cut one short.
 
-    It is a voltage source with no command for a current limit. So the voltage asked for is that
-    which would drive `drive.current_a` through the best loop of late, within `drive.voltage_v`.
+    It is a voltage source, which keeps to a current limit only after a trial pulse. So the voltage
+    asked for is that which would drive `drive.current_a` through the best loop of late.
     """
 
     name = "OhmPi"
@@ -55,6 +68,7 @@ class OhmPiMeter:
         self._broker, self._drive, self._patience_s = broker, drive, patience_s
         self._version, self.take_outs = version, take_outs
         self.reading_s = _OVERHEAD_S + _injection_s(drive.stacks, drive.pulse_s)
+        self.reach = _reach(version, drive)
         self._mailbox: Mailbox | None = None
         self._events: deque[Event] = deque()
         self._loops_ohm: deque[float] = deque(maxlen=_LOOPS_KEPT)
@@ -85,48 +99,71 @@ class OhmPiMeter:
 
     async def measure(self, abmn: Quadrupole) -> Reading:
         require_take_outs(abmn, self.take_outs)
-        return await self._measure(abmn, self._drive.stacks, self._drive.pulse_s, self._volts())
+        volts = self._volts()
+        reading = await self._measure(abmn, replace(self._drive, voltage_v=volts))
+        if higher_v := self._higher_volts(volts, reading.current_a):
+            first_a = reading.current_a
+            reading = await self._measure(abmn, replace(self._drive, voltage_v=higher_v))
+            if not has_grown(first_a, reading.current_a):
+                return Reading(current_a=reading.current_a, refused=True)
+            volts = higher_v
+        if self._version == "2023":
+            return reading
+        if reading.loop_ohm > 0:
+            self._loops_ohm.append(reading.loop_ohm)
+        held_back = reading.current_a * _MARGIN < self._drive.current_a
+        return replace(reading, in_compliance=held_back and volts >= self._drive.voltage_v)
 
     async def test_contact(self, a: int, b: int) -> ContactTest:
         require_take_outs((a, b), self.take_outs)
         volts = min(self._volts(), _CONTACT_V)
         if self._version == "2023":  # it has no test of one pair, and a 0 is no take-out
             m, n = [other for other in (1, 2, 3, 4) if other not in (a, b)][:2]
-            reading = await self._measure((a, b, m, n), 1, _CONTACT_S, volts)
-            return contact_of(a, b, reading.loop_ohm, volts)
+            short = replace(self._drive, voltage_v=volts, stacks=1, pulse_s=_CONTACT_S)
+            reading = await self._measure((a, b, m, n), short)
+            return ContactTest(a, inf if reading.refused else reading.loop_ohm, b, reading.refused)
+        ohm = await self._loop_ohm(a, b, volts)
+        is_closed = ohm > 0 and volts / ohm > FLOOR_A
+        if ohm > 0 and (higher_v := self._higher_volts(volts, volts / ohm)):
+            first_ohm, ohm = ohm, await self._loop_ohm(a, b, higher_v)
+            is_closed = ohm > 0 and has_grown(volts / first_ohm, higher_v / ohm)
+        if not is_closed:
+            return ContactTest(a, inf, b, failed=True)
+        self._loops_ohm.append(ohm)
+        return ContactTest(a, ohm, b)
+
+    async def _loop_ohm(self, a: int, b: int, volts: float) -> float:
         await self.check()
         async with self._injecting(0.0):
             self._send(_codec.contact_test(self._version, next(self._ids), a, b, volts))
-            contact = await self._result(Contact, lambda found: found.pair == (a, b), 0.0)
-        test = contact_of(a, b, contact.ohm, volts)
-        if not test.failed:
-            self._loops_ohm.append(test.ohm)
-        return test
+            return (await self._result(Contact, lambda found: found.pair == (a, b), 0.0)).ohm
 
-    async def _measure(
-        self, abmn: Quadrupole, stacks: int, pulse_s: float, volts: float
-    ) -> Reading:
+    async def _measure(self, abmn: Quadrupole, drive: Drive) -> Reading:
         await self.check()
         cmd_id = next(self._ids)
-        busy_s = _injection_s(stacks, pulse_s)
+        busy_s = _injection_s(drive.stacks, drive.pulse_s)
         async with self._injecting(busy_s):
             with self._relays(abmn) as by_us:
                 if by_us and not await self._answers(strict=True):
                     raise self._silent()
-                self._send(_codec.measurement(self._version, cmd_id, abmn, stacks, pulse_s, volts))
+                self._send(_codec.measurement(self._version, cmd_id, abmn, drive))
                 measured = await self._result(
                     Measured, lambda found: found.cmd_id == cmd_id, busy_s
                 )
                 self._vet(measured, abmn)
-        held_back = measured.current_a * _MARGIN < self._drive.current_a
-        reading = reading_of(measured, held_back and volts >= self._drive.voltage_v)
-        if reading.loop_ohm > 0:
-            self._loops_ohm.append(reading.loop_ohm)
-        return reading
+        return reading_of(measured, drive.voltage_v)
 
     def _volts(self) -> float:
         loop_ohm = min(self._loops_ohm, default=_FIRST_LOOP_OHM)
         return min(self._drive.voltage_v, round(self._drive.current_a * loop_ohm, 3))
+
+    def _higher_volts(self, volts: float, current_a: float) -> float | None:
+        """To tell a poor loop from an open one, if the current is faint and the limits allow."""
+        if self._version == "2023" or not 0 < current_a < NEAR_FLOOR_A:
+            return None
+        safe_v = round(volts * self._drive.current_a / current_a, 3)
+        higher_v = min(self._drive.voltage_v, safe_v, _SECOND_TRY_V)
+        return higher_v if higher_v >= _LEAST_GAIN * volts else None
 
     def _vet(self, measured: Measured, abmn: Quadrupole) -> None:
         if measured.is_from_2023 != (self._version == "2023"):
@@ -136,10 +173,11 @@ class OhmPiMeter:
             )
         if measured.abmn != tuple(abmn):
             raise InstrumentError("The OhmPi measured other take-outs than it was asked to.")
-        if measured.supply_v > _MARGIN * self._drive.voltage_v + _MARGIN_V:
+        most_v = _TOP_2023_V if self._version == "2023" else self._drive.voltage_v
+        if measured.supply_v > _MARGIN * most_v + _MARGIN_V:
             raise InstrumentError(
-                f"The OhmPi drove {measured.supply_v:g} V, over the limit of "
-                f"{self._drive.voltage_v:g} V: turn its supply down, or raise the limit."
+                f"The OhmPi drove {measured.supply_v:g} V, not {most_v:g} V or less. "
+                "If it runs on a plain battery, give that voltage as voltage_limit_v."
             )
 
     @contextlib.contextmanager
@@ -150,7 +188,9 @@ class OhmPiMeter:
             return
         if self._last_relays:  # again, in case the unit was off the network at the time
             self._tell("switch_mux_off", self._last_relays)
-        self._last_relays = {"quadrupole": [int(take_out) for take_out in abmn]}
+        quadrupole = [int(take_out) for take_out in abmn]
+        self._last_relays = {"quadrupole": quadrupole}
+        self._tell("set_sequence", {"sequence": [quadrupole]})  # with none, it switches nothing
         self._tell("switch_mux_on", self._last_relays)
         try:
             yield True
@@ -229,7 +269,29 @@ class OhmPiMeter:
         )
 
 
+def _reach(version: Version, drive: Drive) -> str:
+    if version == "2023":
+        return (
+            f"This OhmPi keeps to no limit. It drives up to {_TOP_2023_V:g} V into a poor contact "
+            "or a stake in a hand, and all the current that its board can give."
+        )
+    return (
+        f"The OhmPi stays within {drive.voltage_v:g} V only on its adjustable supply: on a plain "
+        "battery it drives the battery's voltage. Its first pulses may draw all the current "
+        "that its board can give."
+    )
+
+
 def _raise_trouble(event: Event) -> None:
+    if isinstance(event, Unknown):
+        raise InstrumentError(
+            f"The OhmPi said what Spreadwatch does not understand ({event.words[:120]!a}): "
+            "check its version and its log."
+        )
+    if isinstance(event, Measured | Contact):
+        raise InstrumentError(
+            "The OhmPi gave a result that was not asked for: check what else sends to it."
+        )
     if isinstance(event, Notice):
         raise InstrumentError(_TROUBLES[event.kind])
     if isinstance(event, Failed) and event.name != "spreadwatch_ping":

@@ -30,7 +30,7 @@ class SourceSettings:
     concurrent: bool = True
     measured: set[str] = field(default_factory=lambda: {"CURR"})
     nplc: float = 1.0
-    ohms_mode: str = "MAN"
+    ohms_mode: str = "AUTO"  # as real replies show
     remote_sense: bool = False
     terminals: str = "FRON"
     off_state: str = "NORM"

@@ -112,6 +112,7 @@ class SourceMeter(ScpiDevice):
             10: source.ohms_mode == "AUTO",
             11: "VOLT" in source.measured,
             12: "CURR" in source.measured,
+            13: "RES" in source.measured,
             15: source.function == "CURR",
             22: source.remote_sense,
         }
