@@ -6,7 +6,7 @@ import asyncio
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import aclosing
+from contextlib import aclosing, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -113,7 +113,7 @@ class Daemon(Board):
             day.configure(self._settings)
         if self._geometry is not None:
             day.receive_from_disk(self._geometry, geometry=True)
-        if self._folder is not None and self._folder.is_dir():
+        if self._folder is not None and self._folder.is_dir() and _holds_anything(self._folder):
             for path in day.origins():
                 if path.is_relative_to(self._folder) and not path.exists():
                     day.forget(path)
@@ -124,19 +124,30 @@ class Daemon(Board):
     async def _follow(self, day: Day, path: Path) -> None:
         is_geometry = path == self._geometry
 
-        def take(change: Delivered | Removed) -> Callable[[], bool]:
-            if isinstance(change, Removed):
-                return lambda: day.forget(change.path)
-            return lambda: day.receive(
-                change.path, change.data, change.problem, geometry=is_geometry
-            )
+        unanalysed = False
 
-        async with aclosing(watch(Folder(path))) as changes:
+        def take(change: Delivered | Removed) -> bool:
+            """Of many foreign files, or many that have gone, only the last is worth an analysis."""
+            nonlocal unanalysed
+            if isinstance(change, Removed):
+                unanalysed |= day.forget(change.path)
+            elif is_geometry or change.path not in (self._geometry, self._survey_file):
+                unanalysed |= day.receive(
+                    change.path, change.data, change.problem, geometry=is_geometry
+                )
+            if change.more_follow:
+                return False
+            is_news, unanalysed = unanalysed, False
+            return is_news
+
+        origins = await self._in_worker(day.origins)
+        had_files = any(o.is_relative_to(path) and o != self._geometry for o in origins)
+        async with aclosing(watch(Folder(path, had_files=had_files))) as changes:
             async for change in changes:
                 if isinstance(change, Reachable):
-                    self.trouble(str(path), _out_of_reach(path, change.problem, is_geometry))
-                elif is_geometry or change.path not in (self._geometry, self._survey_file):
-                    await self._step(day, take(change))
+                    self.trouble(str(path), _out_of_reach(path, change, is_geometry))
+                else:
+                    await self._step(day, partial(take, change))
 
     async def _follow_settings(self, day: Day, path: Path) -> None:
         async with aclosing(watch(Folder(path))) as changes:
@@ -180,10 +191,21 @@ class Daemon(Board):
                 return self.trouble("store", None)
 
 
-def _out_of_reach(path: Path, problem: str, is_geometry: bool) -> Finding | None:
-    if not problem:
+def _holds_anything(folder: Path) -> bool:
+    """An empty one may be a share that is not mounted."""
+    with suppress(OSError):
+        return any(folder.iterdir())
+    return False
+
+
+def _out_of_reach(path: Path, reach: Reachable, is_geometry: bool) -> Finding | None:
+    if not reach.problem:
         return None
-    message = f"{path} cannot be reached ({problem})."
+    if not reach.is_sure:
+        message = f"The watched folder {path} is empty: {reach.problem}."
+        action = "If it is a share, connect it again. The session keeps what it had."
+        return Finding("not-watching", Severity.WATCH, message, action)
+    message = f"{path} cannot be reached ({reach.problem})."
     if is_geometry:
         return Finding("not-watching", Severity.INFO, message, "Its last version stays in use.")
     action = "Check the cable or the share. New records are not being checked."

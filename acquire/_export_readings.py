@@ -38,9 +38,16 @@ def _volume(
     return _write.format_vtk(places, values | ({} if ip is None else {"chargeability": ip}))
 
 
+def _res2dinv_without_errors(
+    positions: Floats, abmn: Ints, ohm: Floats, sigma_ohm: Floats, ip: Floats | None
+) -> str:
+    return _write.format_res2dinv(positions, abmn, ohm, np.full(len(ohm), np.nan), ip)
+
+
 _DATA: dict[str, Callable[[Floats, Ints, Floats, Floats, Floats | None], str]] = {
     "udf": _write.format_udf,
     "res2dinv": _write.format_res2dinv,
+    "res2dinv-no-errors": _res2dinv_without_errors,
     "res3dinv": _write.format_res3dinv,
     "r2": _write.format_r2,
     "vtk": _volume,
@@ -96,6 +103,8 @@ def _measured(measured: Measured, name: str) -> tuple[str, list[str]]:
     notes = [f"Left out: {counted(int((~rows).sum()), 'reading')}, flagged or unused."] * (
         not rows.all()
     )
+    if name == "res2dinv" and not ip.any():
+        notes.append("It holds errors, which ResIPy refuses. For that, use res2dinv-no-errors.")
     return _DATA[name](positions, abmn, *columns), notes
 
 

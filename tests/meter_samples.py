@@ -106,7 +106,7 @@ def lippmann(rows):
     yield "*                  mA   mV   %  mrad hh:mm:ss.ss      V"
     for i, (row, value) in enumerate(rows):
         stamp = f"13:21:{i % 60:02}.50"
-        yield joined("  ", "", i + 1, *row, 1000, v(value, 1e3), 0.5, -12.0, stamp, "400.00")
+        yield joined("  ", "", i + 1, *row, 1000, v(value, 1e3), 0.5, 12.0, stamp, "400.00")
 
 
 def ares(rows):

@@ -275,7 +275,8 @@ def _export(
         str,
         typer.Option(
             "--format",
-            help="Picks: sgt, vs, csv. Readings: udf, res2dinv, res3dinv, r2, vtk. "
+            help="Picks: sgt, vs, csv. Readings: udf, res2dinv, res2dinv-no-errors, "
+            "res3dinv, r2, vtk. "
             "What to measure again: sequence, ohmpi, syscal, supersting. "
             "GNSS marks: stations.",
         ),

@@ -57,6 +57,6 @@ def write_text(output: Path, text: str, session: Path) -> None:
     if session.resolve() in output.resolve().parents and output.exists():
         raise UsageError(f"{output} is inside the session. Export to somewhere else.")
     try:
-        output.write_text(text, encoding="utf-8")
+        output.write_text(text, encoding="utf-8", newline="")  # the same bytes on Windows
     except OSError as error:
         raise UsageError(f"{output} cannot be written ({error.strerror}).") from error

@@ -27,9 +27,9 @@ def write_synced(path: Path, data: bytes, start: int = 0) -> None:
         os.fsync(file.fileno())
 
 
-def write_whole(path: Path, data: bytes) -> None:
+def write_whole(path: Path, data: bytes, meanwhile: str = ".unfinished") -> None:
     """Under its name there is all of it or nothing, and a failure gives the room back."""
-    unfinished = path.with_name(".unfinished")
+    unfinished = path.with_name(meanwhile)
     try:
         write_synced(unfinished, data)
         unfinished.replace(path)

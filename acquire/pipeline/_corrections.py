@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from hashlib import sha256
 
 from acquire._journal import Event, Json
+from acquire.pipeline._inbox import Inbox
 from qc._findings import Advice, Finding, Position, Severity
 
 _OF_READINGS = ("outlier", "reciprocity", "no-value")
@@ -48,12 +49,16 @@ class Corrections:
     plan: Json = field(default_factory=dict)  # likewise
     dismissed: dict[str, Json] = field(default_factory=dict)
     conflicts: dict[Hashable, Finding] = field(default_factory=dict)
+    former_names: dict[str, tuple[str, ...]] = field(default_factory=dict)  # of renamed files
 
     @staticmethod
-    def of(events: Sequence[Event]) -> Corrections:
-        corrections = Corrections()
+    def of(events: Sequence[Event], inbox: Inbox | None = None) -> Corrections:
+        """With the `inbox`, they follow a file's content to its present name."""
+        renamed = [entry for entry in inbox.entries if entry.former_names] if inbox else []
+        corrections = Corrections(former_names={e.name: e.former_names for e in renamed})
         latest: dict[Hashable, Event] = {}
         for event in in_force(events):
+            event = _following_content(event, inbox) if inbox else event
             about = _target(event.body)
             earlier = latest.get(about) if about else None
             if earlier and _is_unaware(event, earlier):
@@ -133,7 +138,9 @@ class Corrections:
         return findings, [one for one in advice if not is_excused(one)]
 
     def _heeded(self, finding: Finding) -> Finding:
-        if (body := self.dismissed.get(finding_id(finding))) is None:
+        names = finding.file, *self.former_names.get(finding.file or "", ())
+        ids = (finding_id(replace(finding, file=name)) for name in names)
+        if (body := next(filter(None, map(self.dismissed.get, ids)), None)) is None:
             return finding
         action = f"Dismissed by {body['author']}: {body['reason']}"
         return replace(finding, severity=Severity.INFO, action=action, dismissed=True)
@@ -142,7 +149,7 @@ class Corrections:
 def finding_id(finding: Finding) -> str:
     """The same however it is worded. One that grows worse is new, and so comes back."""
     about: object = finding.channel or finding.electrode or (finding.file, finding.source)
-    if finding.kind == "conflict":
+    if finding.kind in ("conflict", "not-understood", "as-read"):
         about = finding.message
     return sha256(repr((finding.kind, finding.severity.value, about)).encode()).hexdigest()[:10]
 
@@ -153,6 +160,22 @@ def in_force(events: Sequence[Event]) -> Iterator[Event]:
         if event.body["kind"] == "undo" and event.seq not in undone:
             undone.add(event.body["of"])
     return (event for event in events if event.seq not in undone and event.body["kind"] != "undo")
+
+
+def _following_content(event: Event, inbox: Inbox) -> Event:
+    def first(record: str) -> str:
+        seq, _, channel = record.partition("-")
+        return f"{inbox.first_seqs.get(int(seq), seq)}-{channel}" if seq.isdecimal() else record
+
+    body = dict(event.body)
+    if "record" in body:
+        body["record"] = first(body["record"])
+    if "records" in body:
+        body["records"] = list(map(first, body["records"]))
+    if body["kind"] == "turn":
+        since = (entry for entry in inbox.entries if entry.first_seq < event.seq < entry.event.seq)
+        body["file"] = next((e.name for e in since if body["file"] in e.former_names), body["file"])
+    return replace(event, body=body)
 
 
 def _calls_for(finding: Finding, advice: Advice) -> bool:

@@ -164,12 +164,15 @@ class Day:
         return state
 
     def _analysed(self, progress: Progress) -> State:
-        inbox, corrections = self._inbox, Corrections.of(self._corrections)
+        inbox, corrections = self._inbox, Corrections.of(self._corrections, self._inbox)
         settings = self._settings.without(corrections.channels_off, corrections.electrodes_off)
         unused, pilot = settings.seismic.unused_channels, settings.seismic.pilot()
         results = self._shots.picked(inbox, corrections, unused, progress, pilot)
         records = [result for result in results if isinstance(result, Picked)]
-        seismic = _heeding(self._seismic(records, settings), corrections)
+        seismic = self._seismic(records, settings)
+        if (geometry := inbox.geometry()) and "geophones" not in corrections.layouts:
+            seismic = _file_findings.blamed_on(geometry.name, seismic)
+        seismic = _heeding(seismic, corrections)
         records = self._shots.as_revised(records, seismic.revised)
         runs, resistivity = self._meters.assess(inbox, self._spreads, settings, corrections)
         resistivity = _heeding(resistivity, corrections)
@@ -185,11 +188,13 @@ class Day:
                 *(finding for finding, _ in broken),
                 *_file_findings.without_positions(records),
                 *_file_findings.duplicates(inbox),
+                *_file_findings.remarks(inbox),
+                *_file_findings.about_geometry(inbox),
                 *corrections.conflicts.values(),
             ],
-            [advice for _, advice in broken if advice],
+            [one for _, advice in broken for one in advice],
         )
-        geometry, spread = inbox.geometry(), self._spreads.latest
+        spread = self._spreads.latest
         return State(
             self._seq,
             settings.name,
@@ -220,7 +225,8 @@ class Day:
 
     def _latest_file(self) -> str | None:
         data = [entry for entry in self._inbox.entries if entry.geometry is None]
-        names = {entry.event.seq: entry.name for entry in [*data, *self._inbox.broken.values()]}
+        broken = [e for e in self._inbox.broken.values() if not (data and e.is_foreign)]
+        names = {entry.event.seq: entry.name for entry in [*data, *broken]}
         if spread := self._spreads.latest:
             names[spread.seq] = spread.name
         return names[max(names)] if names else None

@@ -2,23 +2,46 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from acquire._journal import Event
 from acquire.pipeline._deaths import DeadlyFileError
 from acquire.pipeline._inbox import Entry, Inbox
+from acquire.pipeline._positions import listed_name
 from acquire.pipeline._records import Picked
 from drivers._errors import ForeignFileError, TooLargeError
+from drivers.formats._geometry import Geometry
+from drivers.formats._record import FOOT_M
 from qc._findings import Advice, Finding, Severity, listed
+from qc.seismic._layout import spacing
+from qc.seismic._survey import Assessment
 from qc.seismic.checks._cables import SUPPLY_GEOMETRY
 
+_MOST_ALIKE = 5  # files with one complaint; more than these are one finding
+_FOOT_TOLERANCE = 0.012  # keeps clear of 10 m against 3 m, which are both common spacings
 
-def unreadable(inbox: Inbox) -> Iterator[tuple[Finding, Advice | None]]:
+
+def unreadable(inbox: Inbox) -> Iterator[tuple[Finding, list[Advice]]]:
+    alike = defaultdict(list)
     for entry in inbox.broken.values():
-        name, severity, advice = entry.name, Severity.REDO, None
+        alike[str(entry.error)].append(entry)
+    for cause, entries in alike.items():
+        if len(entries) <= _MOST_ALIKE:
+            yield from _each_unreadable(entries, inbox)
+            continue
+        finding, advice = next(_each_unreadable(entries[-1:], inbox))
+        names = listed([entry.name for entry in entries])
+        yield replace(finding, message=f"Each of {names} {cause}."), advice
+
+
+def _each_unreadable(entries: list[Entry], inbox: Inbox) -> Iterator[tuple[Finding, list[Advice]]]:
+    for entry in entries:
+        name, severity, advice = entry.name, Severity.REDO, []
         earlier = next((old for old in inbox.entries if old.origin == entry.origin), None)
         if isinstance(entry.error, DeadlyFileError):
             action = "The file is kept. Shoot or measure it again, and report this fault."
@@ -32,7 +55,7 @@ def unreadable(inbox: Inbox) -> Iterator[tuple[Finding, Advice | None]]:
             severity, action = Severity.INFO, f"Nothing to do: {later.name} is from the same point."
         else:
             action = "Save or copy it again. If it is lost, shoot it again."
-            advice = None if earlier else Advice(f"Save {name} again, or shoot it again.", name)
+            advice = [] if earlier else [Advice(f"Save {name} again, or shoot it again.", name)]
         if earlier:
             action += " Its earlier version is still in use."
         yield Finding("unreadable", severity, f"{name} {entry.error}.", action, name), advice
@@ -57,6 +80,92 @@ def unfinished(inbox: Inbox) -> Iterator[Finding]:
             severity = Severity.INFO if entry.growing else Severity.WATCH
             message = f"{entry.name} {entry.meter.cut_short}."
             yield Finding("unreadable", severity, message, action, entry.name)
+
+
+def remarks(inbox: Inbox) -> Iterator[Finding]:
+    """How the files in use were read, and what in them was not understood."""
+    chosen = inbox.geometry()
+    for entry in inbox.entries:
+        content = entry.geometry if entry is chosen else entry.meter
+        for remark in content.remarks if content else ():
+            message = f"{entry.name} {remark.text}."
+            if remark.is_doubt:
+                action = "If that is wrong, correct the file and save it again."
+                yield Finding("not-understood", Severity.WATCH, message, action, entry.name)
+            else:
+                yield Finding("as-read", Severity.INFO, message, "Nothing to do.", entry.name)
+
+
+def about_geometry(inbox: Inbox) -> Iterator[Finding]:
+    chosen = inbox.geometry()
+    for entry in inbox.entries:
+        if not entry.geometry or entry is chosen or entry.origin not in inbox.seen:
+            continue
+        if chosen and entry.geometry == chosen.geometry:
+            continue
+        why = entry.geometry.is_point_list and inbox.misfit(entry)
+        instead = f"{chosen.name} is" if chosen else why
+        message = f"The positions in {entry.name} are not in use: {instead}."
+        action = "If they are this line's, give the file as the geometry."
+        is_rival = entry.geometry.is_point_list and not (
+            chosen and (why or chosen.is_named_geometry)
+        )
+        severity = Severity.WATCH if is_rival else Severity.INFO
+        yield Finding("not-used", severity, message, action, entry.name)
+    if chosen and chosen.geometry and chosen.geometry.shots:
+        yield from _rows_without_files(inbox, chosen.name, chosen.geometry)
+    if chosen and chosen.geometry:
+        yield from _perhaps_in_feet(inbox, chosen.name, chosen.geometry)
+
+
+def _perhaps_in_feet(inbox: Inbox, name: str, geometry: Geometry) -> Iterator[Finding]:
+    """A list in feet that does not say so gives velocities that are wrong, but possible."""
+    stated = [heading.receivers for _, heading in inbox.headings()][-1:]
+    placed = [entry.meter.positions for entry in inbox.entries if entry.meter][-1:]
+    pairs = [(geometry.receivers, each) for each in stated if each is not None]
+    pairs += [(geometry.electrodes, np.array(list(each.values()))) for each in placed]
+    for listed_at, own in pairs:
+        if min(len(listed_at), len(own)) < 3:
+            continue
+        listed_m, own_m = spacing(np.array([listed_at[n] for n in sorted(listed_at)])), spacing(own)
+        if math.isclose(listed_m * FOOT_M, own_m, rel_tol=_FOOT_TOLERANCE):
+            message = f"{name} has stations {listed_m:.3g} m apart; the instrument, {own_m:.3g} m."
+            action = "If the file is in feet, say so in its titles, as in 'x (ft)'."
+            yield Finding("not-understood", Severity.WATCH, message, action, name)
+
+
+def _rows_without_files(inbox: Inbox, name: str, geometry: Geometry) -> Iterator[Finding]:
+    """They may be shots still to come. Beside a record with no row, one may be misspelt."""
+    files = [listed_name(entry, geometry) for entry in inbox.entries if entry.headings]
+    taken = {geometry.shot_name(file) for file in files}
+    if files and (rows := [row for row in geometry.shots if row not in taken]):
+        message = f"No file matches the shot rows of {name} for {listed(rows)}."
+        if unlisted := [file for file in files if not geometry.shot(file)]:
+            message += f" It has no row for {listed(unlisted)}."
+            action = "Name each shot's row as its file is named."
+            yield Finding("not-used", Severity.WATCH, message, action, name)
+        else:
+            yield Finding(
+                "not-used",
+                Severity.INFO,
+                message,
+                "Nothing to do, if they are still to shoot.",
+                name,
+            )
+
+
+def blamed_on(geometry_file: str, seismic: Assessment) -> Assessment:
+    """Where the checks ask for better positions, it is this file that is wrong."""
+    if all(finding.action != SUPPLY_GEOMETRY for finding in seismic.findings):
+        return seismic
+    action = "Correct that file: check its unit, its columns and its numbers. The shots are kept."
+    findings = [
+        replace(f, message=f"{f.message} The positions are from {geometry_file}.", action=action)
+        if f.action == SUPPLY_GEOMETRY
+        else f
+        for f in seismic.findings
+    ]
+    return replace(seismic, findings=findings)
 
 
 def duplicates(inbox: Inbox) -> Iterator[Finding]:

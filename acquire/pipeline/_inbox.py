@@ -11,6 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from acquire._journal import Event, Store
+from acquire.pipeline._overwritten import readings_left
 from drivers._errors import ForeignFileError, UnreadableError
 from drivers.formats._geometry import Geometry, read_geometry_file
 from drivers.formats._picks import PickTable
@@ -51,6 +52,9 @@ class Entry:
     geometry: Geometry | None = None
     error: UnreadableError | None = None
     growing: bool = False  # this version is longer than the last
+    overwritten: bool = False  # these are only the readings that a later version lacks
+    former_names: tuple[str, ...] = ()  # of the same content
+    first_seq: int = 0  # when this content first came, under any name
 
     @property
     def origin(self) -> str:
@@ -59,6 +63,10 @@ class Entry:
     @property
     def digest(self) -> str:
         return self.event.body["sha256"]
+
+    @property
+    def is_foreign(self) -> bool:
+        return isinstance(self.error, ForeignFileError) and not self.is_named_geometry
 
     @property
     def is_named_geometry(self) -> bool:
@@ -72,6 +80,9 @@ class Inbox:
         self.broken: dict[str, Entry] = {}
         self.copies: dict[str, Entry] = {}
         self.seen: dict[str, Event] = {}  # the latest version at each origin that is still there
+        self.first_seqs: dict[int, int] = {}  # for each version, when its content first came
+        self._arrivals: dict[str, int] = {}  # by origin
+        self._firsts: dict[str, Event] = {}
         self._events: dict[int, Event] = {}
         self._content = lru_cache(maxsize=5)(self._read)
 
@@ -80,18 +91,22 @@ class Inbox:
         origin = event.body["origin"]
         growing = origin in self.seen and self.seen[origin].body["size"] < event.body["size"]
         self.seen[origin], self._events[event.seq] = event, event
+        self._arrivals.setdefault(origin, event.seq)
         self.copies.pop(origin, None)
         self.broken.pop(origin, None)
         entry = Entry(event, event.body["name"], error=refusal) if refusal else self._entry(event)
-        entry = replace(entry, growing=growing)
+        first = self._firsts.setdefault(entry.digest, event)
+        self.first_seqs[event.seq] = first.seq
+        entry = replace(entry, growing=growing, first_seq=first.seq)
         if entry.error is not None:
             self.broken[origin] = entry
-        elif entry.geometry is None and (twin := self.twin(entry)):
-            if twin.origin != origin:
-                self.copies[origin] = entry
-                self._follow_renaming()
-        else:
-            self.entries = [old for old in self.entries if not _is_revision(entry, old)]
+        elif entry.geometry is None and (twin := self.twin(entry)) and twin.origin != origin:
+            self.copies[origin] = entry
+            self._follow_renaming()
+        elif entry.geometry is not None or not self.twin(entry):
+            self._follow_renaming()  # first: a copy may be all that is left of the last version
+            left = (_left_of(old, entry) if old.origin == origin else old for old in self.entries)
+            self.entries = [old for old in left if old is not None]
             self.entries.append(replace(entry, label=self._label(entry.name)))
 
     def remove(self, origin: str) -> None:
@@ -101,12 +116,41 @@ class Inbox:
         self._follow_renaming()
 
     def twin(self, entry: Entry) -> Entry | None:
-        return next((old for old in self.entries if old.digest == entry.digest), None)
+        whole = (old for old in self.entries if not old.overwritten)
+        return next((old for old in whole if old.digest == entry.digest), None)
 
     def geometry(self) -> Entry | None:
-        """The latest file named as the geometry, or else the latest found among the records."""
+        """The latest that was named as the geometry, or that says what its points are.
+
+        Failing that, the first point list that fits the survey and is still in its folder.
+        """
         found = [entry for entry in self.entries if entry.geometry is not None]
-        return max(found, key=lambda e: (e.is_named_geometry, e.event.seq), default=None)
+        meant = [
+            e for e in found if e.is_named_geometry or not (e.geometry and e.geometry.is_point_list)
+        ]
+        if meant:
+            return max(meant, key=lambda entry: (entry.is_named_geometry, entry.event.seq))
+        fitting = [entry for entry in found if not self.misfit(entry)]
+        return min(fitting, key=self._precedence, default=None)
+
+    def misfit(self, entry: Entry) -> str:
+        """Why a point list that nobody named is not taken for the geometry."""
+        assert entry.geometry is not None
+        placed = [h.channels for _, h in self.headings() if h.receivers is not None]
+        too_few = placed and len(entry.geometry.receivers) < min(placed)
+        if too_few and not any(each.meter for each in self.entries):
+            return f"it has fewer points than the {min(placed)} channels"
+        return entry.geometry.unlike_a_spread
+
+    def _precedence(self, entry: Entry) -> tuple[bool, bool, int]:
+        assert entry.geometry is not None
+        counts = {heading.channels for _, heading in self.headings()}
+        counts |= {len(each.meter.positions) for each in self.entries if each.meter}
+        gone, is_other_count = (
+            entry.origin not in self.seen,
+            len(entry.geometry.receivers) not in counts,
+        )
+        return gone, is_other_count, -entry.event.seq if gone else self._arrivals[entry.origin]
 
     def headings(self) -> Iterator[tuple[Entry, Heading]]:
         return ((entry, heading) for entry in self.entries for heading in entry.headings)
@@ -114,10 +158,12 @@ class Inbox:
     def _follow_renaming(self) -> None:
         for origin, copy in list(self.copies.items()):
             twin = self.twin(copy)
-            if twin is not None and twin.origin not in self.seen:
-                place = self.entries.index(twin)
+            there = self.seen.get(twin.origin) if twin else None
+            if twin is not None and (there is None or there.body["sha256"] != twin.digest):
+                place, names = self.entries.index(twin), (*twin.former_names, twin.name)
                 del self.entries[place], self.copies[origin]
-                self.entries.insert(place, replace(copy, label=self._label(copy.name)))
+                moved = replace(copy, label=self._label(copy.name), former_names=names)
+                self.entries.insert(place, moved)
 
     def _label(self, name: str) -> str:
         stem = name.rpartition(".")[0] or name
@@ -163,11 +209,15 @@ class Inbox:
         return Heading(*places, record.stack, record.number, *extent, load)
 
 
-def _is_revision(new: Entry, old: Entry) -> bool:
-    """A file saved again replaces itself, unless its name was used again for another point."""
-    if new.origin != old.origin:
-        return False
-    if not (new.headings and old.headings):
-        return True
+def _left_of(old: Entry, new: Entry) -> Entry | None:
+    """What still counts of a file that has been saved again under its name."""
+    if old.meter is not None:
+        left = readings_left(old.meter, new.meter) if new.meter else old.meter
+        return replace(old, meter=left, overwritten=True) if left else None
+    if not old.headings:
+        return None
+    if not new.headings:
+        return old
     here, there = new.headings[0].source, old.headings[0].source
-    return here is None or there is None or np.allclose(here, there, rtol=0, atol=0.05)
+    same_point = here is None or there is None or np.allclose(here, there, rtol=0, atol=0.05)
+    return None if same_point else old

@@ -9,7 +9,7 @@ import numpy as np
 
 from acquire.pipeline._corrections import Corrections, Layout, RecordEdits
 from acquire.pipeline._inbox import Entry, Heading, Inbox
-from acquire.pipeline._positions import Placed, place
+from acquire.pipeline._positions import Placed, listed_name, place
 from acquire.pipeline._records import record_id
 from drivers.formats._geometry import Geometry
 from qc._arrays import Floats
@@ -33,7 +33,9 @@ class Places:
         to_shoot = list(layout.shots_m) if layout else []
         for entry, heading in inbox.headings():
             key = heading, chosen, layout
-            self._known[key] = placed = known.get(key) or place(entry.name, heading, geometry)
+            self._known[key] = placed = known.get(key) or place(
+                listed_name(entry, geometry), heading, geometry
+            )
             edits = corrections.on(record_id(entry, heading))
             if layout and to_shoot and _follows_the_plan(entry, placed, geometry, layout):
                 placed = _moved(placed, (to_shoot[0], 0.0, 0.0))
@@ -49,7 +51,7 @@ class Places:
 def _follows_the_plan(
     entry: Entry, placed: Placed, geometry: Geometry | None, layout: Layout
 ) -> bool:
-    listed = geometry is not None and geometry.shot(entry.name) is not None
+    listed = geometry is not None and geometry.shot(listed_name(entry, geometry)) is not None
     return not listed and (layout.in_order or placed.source is None)
 
 

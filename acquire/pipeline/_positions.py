@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acquire.pipeline._inbox import Heading
+from acquire.pipeline._inbox import Entry, Heading
 from drivers.formats._geometry import Geometry
 from qc._arrays import Floats, distances
 from qc.seismic._layout import Frame, spacing
@@ -27,6 +27,12 @@ class Placed:
             *(b"" if p is None else p.tobytes() for p in (self.source, self.receivers)),
             self.problem,
         )
+
+
+def listed_name(entry: Entry, geometry: Geometry | None) -> str:
+    """A renamed record keeps its row, unless there is one for its new name."""
+    names = entry.name, *reversed(entry.former_names)
+    return next((name for name in names if geometry and geometry.shot(name)), entry.name)
 
 
 def place(name: str, heading: Heading, geometry: Geometry | None) -> Placed:

@@ -43,7 +43,7 @@ class Picked:
 
     @property
     def id(self) -> str:
-        """Tells apart records that share a file name."""
+        """Tells apart records that share a file name, and stays with one that is renamed."""
         return record_id(self.entry, self.heading)
 
     def gather(self) -> Gather:
@@ -57,7 +57,9 @@ def _as_picked(heading: Heading, pilot: Pilot | None) -> Heading:
 
 
 def record_id(entry: Entry, heading: Heading | None) -> str:
-    return f"{entry.event.seq}-{_first_channel(entry, heading) if heading else 1}"
+    return (
+        f"{entry.first_seq or entry.event.seq}-{_first_channel(entry, heading) if heading else 1}"
+    )
 
 
 def _first_channel(entry: Entry, heading: Heading) -> int:

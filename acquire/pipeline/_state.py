@@ -74,10 +74,14 @@ class State:
                 "file": run.file,
                 **_electrodes(abmn),
                 "resistance_ohm": ohm if math.isfinite(ohm) else None,
+                "chargeability_v_per_v": ip if math.isfinite(ip) else None,
             }
             for run in self.runs
-            for abmn, ohm in zip(
-                run.readings.abmn.tolist(), run.readings.resistance_ohm.tolist(), strict=True
+            for abmn, ohm, ip in zip(
+                run.readings.abmn.tolist(),
+                run.readings.resistance_ohm.tolist(),
+                run.readings.chargeability.tolist(),
+                strict=True,
             )
         ]
         return {"picks": picks, "readings": readings, **self.summary}

@@ -10,6 +10,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from acquire._errors import RefusedError
+from acquire.keeping._disk import write_whole
 
 _GUESSES_EACH = 5
 _GUESSES_IN_ALL = 25
@@ -61,10 +62,8 @@ class Pairings:
 
     def _save(self) -> bool:
         if self._file is not None:
-            unfinished = self._file.with_suffix(".unfinished")
             try:
-                unfinished.write_text(json.dumps(self.names))
-                unfinished.replace(self._file)
+                write_whole(self._file, json.dumps(self.names).encode(), ".pairings")
             except OSError:  # a full disk must not keep the crew from the Stop button
                 return False
         return True

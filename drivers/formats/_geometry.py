@@ -2,36 +2,29 @@
 
 from __future__ import annotations
 
-import re
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 from pathlib import PureWindowsPath
 from typing import TypeVar
 from unicodedata import normalize
 
+import numpy as np
+
 from drivers._errors import ForeignFileError, UnreadableError
-from drivers.formats._limits import FURTHEST_M
-from drivers.formats._record import FOOT_M
-from drivers.formats._text import (
-    Row,
-    Table,
-    decode,
-    find_table,
-    is_number,
-    refuse_grouped_digits,
-    split,
-)
+from drivers.formats._limits import POINTS
+from drivers.formats._point_coordinates import coordinate_columns, coordinates
+from drivers.formats._point_numbers import stations_among
+from drivers.formats._point_table import titled_table, untitled_table
+from drivers.formats._point_titles import Columns, meaning
+from drivers.formats._remarks import Remark, doubt
+from drivers.formats._text import COMMENT, Row, decode
+from drivers.formats._waypoints import is_waypoints, waypoint_table
 from drivers.formats._workbook import is_workbook, sheet_texts
 from qc._findings import Position
 
-_AXES = (
-    ("x", "x_m", "x_ft", "easting", "east"),
-    ("y", "y_m", "y_ft", "northing", "north"),
-    ("z", "z_m", "z_ft", "elevation", "elev", "height"),
-)
-_METRES_PER_UNIT = {"": 1.0, "cm": 0.01, "km": 1e3}
-_METRES_PER_UNIT |= dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0)
-_METRES_PER_UNIT |= dict.fromkeys(("ft", "foot", "feet"), FOOT_M)
-_STARTS_WITH_DIGITS = re.compile(r'[\s"+.,-]*\d')
+_COORDINATES = ("x", "y", "z", "longitude", "latitude")
+_SURVEYED_AGAIN_M = 0.1  # two fixes on one stake agree better than this
+_EVEN = 0.25  # in a spread, half the steps or more are this near the usual one
 _Key = TypeVar("_Key")
 _Value = TypeVar("_Value")
 
@@ -47,11 +40,17 @@ class Geometry:
     receivers: dict[int, Position] = field(default_factory=dict)
     electrodes: dict[int, Position] = field(default_factory=dict)
     shots: dict[str, ShotPoint] = field(default_factory=dict)  # by file name, in lower case
+    remarks: tuple[Remark, ...] = field(default=(), compare=False)
+    is_point_list: bool = False  # it does not say what its points are
+    unlike_a_spread: str = ""  # why a point list may be of something else
 
     def shot(self, file: str) -> ShotPoint | None:
-        """The row for a file, which people also name without its ending."""
+        return self.shots.get(self.shot_name(file))
+
+    def shot_name(self, file: str) -> str:
+        """That of the row for a file, which people also name without its ending."""
         name = _plain(file)
-        return self.shots.get(name) or self.shots.get(name.rpartition(".")[0])
+        return name if name in self.shots else name.rpartition(".")[0]
 
 
 def _plain(name: str) -> str:
@@ -59,24 +58,26 @@ def _plain(name: str) -> str:
 
 
 def is_geometry(text: str) -> bool:
-    """A table with an x column, and either kinds or nothing but coordinates and labels."""
+    """A table with coordinates, and either kinds, names, or little else."""
     try:
-        table = _titled(text)
+        table = titled_table(text)
     except UnreadableError:
         return True  # reading it will name the line
     if table is None:
         return False
-    coordinates = sum(table.column(*axis) is not None for axis in _AXES)
-    titles = [title for title in table.titles if title]
-    bare = coordinates > 1 and len(titles) <= coordinates + 3
+    keys = [meaning(title)[0] for title in table.header.cells if title.strip()]
+    placing = len({*keys} & {*_COORDINATES})
+    is_list = placing > 1 and (len(keys) <= placing + 3 or "name" in keys)
     short = sum(len(row.cells) < 2 for row in table.rows)  # one is a mistake, to be named
-    return "kind" in titles or (bare and short <= min(1, len(table.rows) // 3))
+    return "kind" in keys or (is_list and short <= min(1, len(table.rows) // 3))
 
 
 def read_geometry_file(data: bytes) -> Geometry:
-    """A file that was named as the geometry: text, or a workbook."""
+    """A file that was named as the geometry: text, a workbook, GPX or KML."""
     if is_workbook(data):
         return read_geometry_workbook(data, named=True)
+    if is_waypoints(data):
+        return read_waypoints(data)
     try:
         return read_geometry(decode(data))
     except ForeignFileError:
@@ -85,11 +86,17 @@ def read_geometry_file(data: bytes) -> Geometry:
         ) from None
 
 
+def read_waypoints(data: bytes) -> Geometry:
+    return read_geometry(waypoint_table(data))
+
+
 def read_geometry_workbook(data: bytes, named: bool = False) -> Geometry:
     sheets = sheet_texts(data)
     found = [title for title, text in sheets.items() if is_geometry(text)]
     if named and not found:
-        found = [title for title, text in sheets.items() if _table(text)]
+        found = [
+            title for title, text in sheets.items() if titled_table(text) or untitled_table(text)
+        ]
     if not found:
         raise ForeignFileError("is a workbook with no sheet titled like kind,name,x,y,z or x,y,z")
     if len(found) > 1:
@@ -100,34 +107,66 @@ def read_geometry_workbook(data: bytes, named: bool = False) -> Geometry:
     return read_geometry(sheets[found[0]])
 
 
-def _titled(text: str) -> Table | None:
-    """Two titles are surer than one, and "east" alone is more likely part of a heading."""
-    others, alone = (*_AXES[1], *_AXES[2], "kind"), _AXES[0][:-1]
-    return find_table(text, [_AXES[0], others]) or find_table(text, [alone])
-
-
-def _table(text: str) -> Table | None:
-    return _titled(text) or _untitled(text)
-
-
 def read_geometry(text: str) -> Geometry:
-    table = _table(text)
+    table, remarks = titled_table(text), []
+    if table is None and (untitled := untitled_table(text)):
+        table, remarks = untitled[0], [untitled[1]]
     if table is None:
         raise UnreadableError("has no line of titles such as kind,name,x,y,z or x,y,z")
     if not table.rows:
         raise UnreadableError("lists no positions")
-    placed = list(zip(table.rows, _positions(table), strict=True))
-    kind_at, name_at = table.column("kind"), table.column("name")
-    if kind_at is None and table.column("first_receiver") is not None:
+    POINTS.check(len(table.rows))
+    lines, columns = text.split("\n"), Columns(table)
+    above = lines[: (table.header.line or table.rows[0].line) - 1]
+    heading = above + [line for line in lines[table.rows[0].line - 1 :] if COMMENT.match(line)]
+    if not columns.all_of("kind") and columns.all_of("first_receiver"):
         raise table.header.error("there is a 'first_receiver' column, but no 'kind' column")
-    if kind_at is None:
-        stations = {number: position for number, (_, position) in enumerate(placed, 1)}
-        return Geometry(stations, stations)
-    if name_at is None:
+    read = _by_kind if columns.all_of("kind") else _point_list
+    return replace(read(columns, heading, remarks), remarks=tuple(remarks))
+
+
+def _point_list(columns: Columns, heading: list[str], remarks: list[Remark]) -> Geometry:
+    names = [c for c in columns.all_of("name") if c not in coordinate_columns(columns).values()]
+    name_at = next((c for c in names if any(row.text(c) for row in columns.table.rows)), None)
+    stations = stations_among(columns.table.rows, name_at, columns.of("code"), remarks)
+    points = coordinates(columns, stations.rows, heading, remarks).tolist()
+    if name_at is not None:
+        remarks.append(Remark(f"numbers its stations by {columns.title(name_at)!r}"))
+    places: dict[int, Position] = {}
+    for number, row, (x, y, z) in zip(stations.numbers, stations.rows, points, strict=True):
+        if (apart_m := math.dist(places.get(number, (x, y, z)), (x, y, z))) > _SURVEYED_AGAIN_M:
+            name = row.text(name_at)[:20]
+            raise row.error(f"point {name} is listed twice, at places {apart_m:.3g} m apart")
+        if apart_m:
+            remarks.append(doubt(f"lists point {row.text(name_at)[:20]} twice: the later is used"))
+        places[number] = x, y, z
+    return Geometry(places, places, {}, (), True, _unlike_a_spread(places, stations.are_named_so))
+
+
+def _unlike_a_spread(places: dict[int, Position], are_named_so: bool) -> str:
+    if not are_named_so:
+        return "its points are not named as geophones or electrodes are"
+    steps_m = np.linalg.norm(np.diff(list(places.values()), axis=0), axis=1)
+    if (
+        len(steps_m) > 2
+        and np.mean(np.abs(steps_m - np.median(steps_m)) <= _EVEN * np.median(steps_m)) < 0.5
+    ):
+        return "its points are not spaced as a spread is"
+    return ""
+
+
+def _by_kind(columns: Columns, heading: list[str], remarks: list[Remark]) -> Geometry:
+    table, kind_at = columns.table, columns.all_of("kind")[0]
+    if not columns.all_of("name"):
         raise table.header.error("there is a 'kind' column, but no 'name' column")
-    geometry, first_at = Geometry(), table.column("first_receiver")
-    for row, position in placed:
-        kind = row.text(kind_at).lower()
+    geometry, name_at, first_at = (
+        Geometry(),
+        columns.all_of("name")[0],
+        columns.of("first_receiver"),
+    )
+    points = coordinates(columns, table.rows, heading, remarks).tolist()
+    for row, (x, y, z) in zip(table.rows, points, strict=True):
+        kind, position = row.text(kind_at).lower(), (x, y, z)
         if kind in ("receiver", "geophone", "electrode"):
             stations = geometry.electrodes if kind == "electrode" else geometry.receivers
             _add(stations, row.integer(name_at, f"the {kind}'s name"), position, row)
@@ -145,40 +184,3 @@ def read_geometry(text: str) -> Geometry:
 def _add(known: dict[_Key, _Value], name: _Key, value: _Value, row: Row) -> None:
     if known.setdefault(name, value) != value:
         raise row.error(f"{name} is listed twice, in two different ways")
-
-
-def _positions(table: Table) -> list[Position]:
-    columns, scales = [table.column(*axis) for axis in _AXES], []
-    for column in columns:
-        title = table.header.text(column)
-        unit = table.unit(column) or ("ft" if title.lower().endswith("ft") else "")
-        if unit not in _METRES_PER_UNIT:
-            raise table.header.error(f"{title!r} should be in m or ft")
-        scales.append(_METRES_PER_UNIT[unit])
-    refuse_grouped_digits(table.rows, columns)
-    positions = []
-    for row in table.rows:
-        x, y, z = (
-            scale * row.number(column, name, default=None if name == "x" else 0.0)
-            for column, scale, name in zip(columns, scales, "xyz", strict=True)
-        )
-        if max(abs(x), abs(y), abs(z)) > FURTHEST_M:
-            raise row.error("this position is not on Earth")
-        positions.append((x, y, z))
-    return positions
-
-
-def _untitled(text: str) -> Table | None:
-    """Three columns of numbers with no titles, perhaps under a heading."""
-    lines = text.split("\n")
-    start = next((i for i, line in enumerate(lines[:8]) if _STARTS_WITH_DIGITS.match(line)), 0)
-    first, text = lines[start], "\n".join([""] * start + lines[start:])
-    for separator in ("\t", ";", " ", ","):
-        cells = split(first, separator)
-        if len(cells) == 3 and all(is_number(c) and not c.endswith(",") for c in cells):
-            if any(sum(map(bool, split(line, separator))) == 3 for line in lines[:start]):
-                return None  # titles, but not ones that we know
-            table = find_table(separator.join("xyz") + "\n" + text, [_AXES[0]])
-            rows = [Row(row.line - 1, row.cells) for row in table.rows] if table else []
-            return Table(Row(0, list("xyz")), rows, separator)
-    return None

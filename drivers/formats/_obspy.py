@@ -29,10 +29,13 @@ def is_miniseed(data: bytes) -> bool:
 
 
 def _segy_order(data: bytes) -> str | None:
+    """The interval and the length may stand in the file's header, or in the first trace's."""
     if len(data) >= _SEGY_HEADER_BYTES:
         for order in "><":
             interval, _, count, _, code = struct.unpack_from(order + "5H", data, 3216)
-            if interval and count and code in _SEGY_SAMPLE_BYTES:
+            own = data[_SEGY_HEADER_BYTES + 114 : _SEGY_HEADER_BYTES + 118]
+            is_timed = (count or any(own[:2])) and (interval or any(own[2:]))
+            if is_timed and code in _SEGY_SAMPLE_BYTES:
                 return order
     return None
 
@@ -61,17 +64,32 @@ def is_su(data: bytes) -> bool:
 
 def read_segy(data: bytes) -> list[Record]:
     order = _segy_order(data) or ">"
-    count, _, code = struct.unpack_from(order + "3H", data, 3220)
-    _check_whole(data, _SEGY_HEADER_BYTES, order, _SEGY_SAMPLE_BYTES[code], count)
-    stream = _read(data, "SEGY", byteorder=order, unpack_trace_headers=True)
+    interval, _, count, _, code = struct.unpack_from(order + "5H", data, 3216)
+    (extra_pages,) = struct.unpack_from(order + "h", data, 3504)
+    causes = []
+    # Before revision 1, anything could stand where the count of extra pages of text now does.
+    for start in dict.fromkeys(
+        [_SEGY_HEADER_BYTES + 3200 * max(extra_pages, 0), _SEGY_HEADER_BYTES]
+    ):
+        try:
+            traces = _mended(
+                memoryview(data)[start:], order, _SEGY_SAMPLE_BYTES[code], count, interval
+            )
+            break
+        except IncompleteError as error:
+            causes.append(error)
+    else:
+        raise causes[-1]
+    head = bytearray(data[:_SEGY_HEADER_BYTES])
+    head[3216:3218], head[3220:3222], head[3504:3506] = traces[116:118], traces[114:116], b"\0\0"
+    stream = _read(bytes(head + traces), "SEGY", byteorder=order, unpack_trace_headers=True)
     in_feet = stream.stats.binary_file_header.measurement_system == 2
     return _shots([(t, t.stats.segy.trace_header) for t in stream], FOOT_M if in_feet else 1.0)
 
 
 def read_su(data: bytes) -> list[Record]:
     order = _su_order(data) or "<"
-    _check_whole(data, 0, order, 4, 0)
-    stream = _read(data, "SU", byteorder=order, unpack_trace_headers=True)
+    stream = _read(bytes(_mended(data, order, 4)), "SU", byteorder=order, unpack_trace_headers=True)
     return _shots([(trace, trace.stats.su.trace_header) for trace in stream], 1.0)
 
 
@@ -93,17 +111,43 @@ def read_miniseed(data: bytes) -> list[Record]:
     return [Record(gather, position_problem="hold no positions")]
 
 
-def _check_whole(data: bytes, start: int, order: str, sample_bytes: int, usual: int) -> None:
-    # ObsPy drops a cut trace without a word.
-    traces = samples = 0
+def _mended(
+    data: bytes | memoryview, order: str, sample_bytes: int, count: int = 0, interval: int = 0
+) -> bytearray:
+    """The traces, with the file's length and interval where their own are missing or wrong.
+
+    ObsPy refuses a file for an odd date, which nothing here needs, and drops a cut trace unsaid.
+    """
+    try:
+        lengths = _lengths(data, order, sample_bytes, count)
+    except IncompleteError:
+        size = _TRACE_HEADER_BYTES + count * sample_bytes
+        if not data or not count or len(data) % size:
+            raise
+        FILE_TRACES.check(len(data) // size)
+        lengths = [count] * (len(data) // size)
+    FILE_SAMPLES.check(sum(lengths))
+    traces, start = bytearray(data), 0
+    for length in lengths:
+        interval = struct.unpack_from(order + "H", traces, start + 116)[0] or interval
+        struct.pack_into(order + "2H", traces, start + 114, length, interval)
+        traces[start + 156 : start + 168] = bytes(12)
+        start += _TRACE_HEADER_BYTES + length * sample_bytes
+    return traces
+
+
+def _lengths(data: bytes | memoryview, order: str, sample_bytes: int, usual: int) -> list[int]:
+    lengths, start = [], 0
     while start + _TRACE_HEADER_BYTES <= len(data):
-        count = struct.unpack_from(order + "H", data, start + 114)[0] or usual
-        start += _TRACE_HEADER_BYTES + count * sample_bytes
-        traces, samples = traces + 1, samples + count
-        FILE_TRACES.check(traces)
-        FILE_SAMPLES.check(samples)
-    if start != len(data) or not traces:
-        raise IncompleteError(f"is cut short: it ends in trace {traces + (start <= len(data))}")
+        lengths.append(struct.unpack_from(order + "H", data, start + 114)[0] or usual)
+        start += _TRACE_HEADER_BYTES + lengths[-1] * sample_bytes
+        FILE_TRACES.check(len(lengths))
+    if start != len(data) or not lengths:
+        FILE_SAMPLES.check(sum(lengths))
+        raise IncompleteError(
+            f"is cut short: it ends in trace {len(lengths) + (start <= len(data))}"
+        )
+    return lengths
 
 
 def _read(data: bytes, name: str, **options: object) -> Any:
@@ -137,12 +181,19 @@ def _scale(scalar: int) -> float:
     return -1 / scalar if scalar < 0 else scalar or 1
 
 
+def _start_s(header: Any) -> float:
+    """Before revision 1, anything could stand where the scalar for times now does."""
+    scalar = header.scalar_to_be_applied_to_times
+    is_scalar = abs(scalar) in (10, 100, 1000, 10_000)
+    return float(1e-3 * header.delay_recording_time * (_scale(scalar) if is_scalar else 1))
+
+
 def _shot(traces: list[tuple[Any, Any]], unit_m: float) -> Record:
     headers = [header for _, header in traces]
     gather = on_one_time_axis(
         [trace.data for trace, _ in traces],
         [trace.stats.delta for trace, _ in traces],
-        [1e-3 * h.delay_recording_time * _scale(h.scalar_to_be_applied_to_times) for h in headers],
+        [_start_s(header) for header in headers],
     )
     sources, receivers = [], []
     for h in headers:
@@ -155,7 +206,7 @@ def _shot(traces: list[tuple[Any, Any]], unit_m: float) -> Record:
         receivers.append(scales * group)
     first = headers[0]
     positions = usable_positions(np.array(sources), np.array(receivers))
-    if first.coordinate_units > 1:
+    if first.coordinate_units in (2, 3, 4):
         positions = None, None, "hold longitude and latitude, not distances"
     stack = max(1, first.number_of_vertically_summed_traces_yielding_this_trace)
     return Record(gather, *positions, stack, first.original_field_record_number or None)

@@ -6,15 +6,23 @@ from collections.abc import Callable
 
 from drivers._errors import ForeignFileError, IncompleteError, TooLargeError, UnreadableError
 from drivers.formats import _obspy
-from drivers.formats._geometry import Geometry, is_geometry, read_geometry, read_geometry_workbook
+from drivers.formats._geometry import (
+    Geometry,
+    is_geometry,
+    read_geometry,
+    read_geometry_workbook,
+    read_waypoints,
+)
 from drivers.formats._limits import ELECTRODES, FURTHEST_M, LINE_CHARACTERS
 from drivers.formats._picks import PickTable, is_sgt, is_vs, read_sgt, read_vs
 from drivers.formats._record import Record
 from drivers.formats._seg2 import is_seg2
 from drivers.formats._seg2_habits import read_seg2
 from drivers.formats._text import decode
+from drivers.formats._waypoints import is_waypoints
 from drivers.formats._workbook import is_workbook
 from drivers.formats.meters import _kinds
+from drivers.formats.meters._contacts import without_unlaid
 from drivers.formats.meters._file import MeterFile
 
 Content = list[Record] | PickTable | Geometry | MeterFile
@@ -23,6 +31,7 @@ _BINARY: list[tuple[Callable[[bytes], bool], Callable[[bytes], Content]]] = [
     (is_seg2, lambda data: [read_seg2(data)]),
     *_kinds.BINARY,
     (is_workbook, read_geometry_workbook),
+    (is_waypoints, read_waypoints),
     (_obspy.is_miniseed, _obspy.read_miniseed),
     (_obspy.is_su, _obspy.read_su),
     (_obspy.is_segy, _obspy.read_segy),
@@ -47,7 +56,19 @@ def read_any(data: bytes) -> Content:
         ELECTRODES.check(max([content.readings.abmn.max(initial=0), *content.positions, *tested]))
         if not all(abs(x) <= FURTHEST_M for place in content.positions.values() for x in place):
             raise UnreadableError("puts an electrode at a position that is not on Earth")
+        return without_unlaid(content)
     return content
+
+
+def is_of_a_known_kind(data: bytes) -> bool:
+    """A quick look, which may be wrong either way."""
+    try:
+        if any(matches(data) for matches, _ in _BINARY):
+            return True
+        head = decode(data[: LINE_CHARACTERS.most])
+        return any(matches_text(head) for matches_text, _ in _TEXT)
+    except UnreadableError:
+        return False
 
 
 def _read(data: bytes) -> Content:

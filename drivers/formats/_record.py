@@ -15,6 +15,7 @@ from qc._arrays import Floats
 from qc.seismic._gather import Gather
 
 FOOT_M = 0.3048
+SHORTEST_S, LONGEST_S = 1e-7, 0.1  # of the sample intervals that seismographs use
 _FEWEST_SAMPLES = 16
 
 
@@ -40,7 +41,7 @@ def on_one_time_axis(
     """Traces as one array. Those that start later or end sooner are held at their end values."""
     RECORD_TRACES.check(len(traces))
     interval_s, start_s = min(intervals_s), min(starts_s)
-    if not 1e-7 <= interval_s <= max(intervals_s) <= 0.1:
+    if not SHORTEST_S <= interval_s <= max(intervals_s) <= LONGEST_S:
         raise UnreadableError(f"has a sample interval that no seismograph uses ({interval_s:g} s)")
     if max(map(abs, starts_s)) > 3600:
         raise UnreadableError("has traces that start more than an hour from the trigger")

@@ -63,7 +63,8 @@ def decode_seg2(data: bytes) -> Seg2File:
         Seg2Trace(_samples(data, block, order), _trace_strings(data, block, order))
         for block in blocks
     ]
-    return Seg2File(traces, _strings(data, _FIXED_BYTES + table_bytes, first, order))
+    strings_start = _FIXED_BYTES + max(table_bytes, 4 * len(blocks))
+    return Seg2File(traces, _strings(data, strings_start, first, order))
 
 
 def is_whole_seg2(data: bytes) -> bool:
@@ -95,11 +96,17 @@ def _pointers(data: bytes) -> tuple[ByteOrder, tuple[int, ...]]:
     table_bytes, count = struct.unpack_from(order + "HH", data, 4)
     if count == 0:
         raise UnreadableError("holds no traces")
-    if 4 * count > table_bytes:
+    if 4 * count > max(table_bytes, _first_pointer(data, order) - _FIXED_BYTES):
         raise UnreadableError(f"claims {count} traces, but has room to list {table_bytes // 4}")
     if _FIXED_BYTES + 4 * count > len(data):
         raise IncompleteError(f"is cut short: it ends in its list of {count} traces")
     return order, struct.unpack_from(f"{order}{count}I", data, _FIXED_BYTES)
+
+
+def _first_pointer(data: bytes, order: ByteOrder) -> int:
+    """It also shows how much room the list has."""
+    listed = data[_FIXED_BYTES : _FIXED_BYTES + 4].ljust(4, b"\0")
+    return int(struct.unpack(order + "I", listed)[0])
 
 
 def _layout(data: bytes) -> tuple[ByteOrder, list[_Block]]:
@@ -115,15 +122,18 @@ def _block(data: bytes, start: int, order: ByteOrder, number: int, total: int) -
     where = f"trace {number} of {total}"
     if start + _FIXED_BYTES > len(data):
         raise IncompleteError(f"is cut short: it ends before {where}")
-    mark, header_bytes, _, count, code = struct.unpack_from(order + "HHIIB", data, start)
+    mark, header_bytes, sample_bytes, count, code = struct.unpack_from(order + "HHIIB", data, start)
     if mark == 0 or start == 0:
         raise IncompleteError(f"is unfinished: {where} was never written")
     if mark != _TRACE_ID or header_bytes < _FIXED_BYTES:
         raise UnreadableError(f"is damaged: {where} has no trace header")
     if code == _PACKED_20_BIT:
+        count = count or sample_bytes // 10 * 4
         size = 10 * -(-count // 4)
     elif code in _SAMPLE_TYPES:
-        size = count * np.dtype(_SAMPLE_TYPES[code]).itemsize
+        each = np.dtype(_SAMPLE_TYPES[code]).itemsize
+        count = count or sample_bytes // each
+        size = count * each
     else:
         raise UnreadableError(f"has sample format {code} in {where}; SEG-2 has formats 1 to 5")
     end = start + header_bytes + size

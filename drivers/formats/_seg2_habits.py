@@ -4,17 +4,28 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 
 from drivers._errors import IncompleteError, UnreadableError
-from drivers.formats._record import FOOT_M, Record, on_one_time_axis, usable_positions
+from drivers.formats._record import (
+    FOOT_M,
+    LONGEST_S,
+    SHORTEST_S,
+    Record,
+    on_one_time_axis,
+    usable_positions,
+)
 from drivers.formats._seg2 import Seg2File, Seg2Trace, decode_seg2, surviving_headers
 from drivers.formats._text import to_float
 from qc._arrays import Floats
 
 _METRES_PER_UNIT = {"FEET": FOOT_M, "FOOT": FOOT_M, "FT": FOOT_M, "INCH": 0.0254, "CENTI": 0.01}
+_METRES_PER_UNIT |= {"CM": 0.01, "MILLIM": 0.001, "MM": 0.001}
+_TIME_UNIT = re.compile(r"(?i)(?<=[\d\s.])(?:(?P<micro>[uµ]|micro)|(?P<milli>m|milli))?s[a-z]*$")
 
 
 def read_seg2(data: bytes) -> Record:
@@ -27,8 +38,8 @@ def read_seg2(data: bytes) -> Record:
         raise
     gather = on_one_time_axis(
         [trace.samples for trace in file.traces],
-        [_interval_s(file, trace) for trace in file.traces],
-        [_start_s(file, trace) for trace in file.traces],
+        _intervals_s(file),
+        _starts_s(file),
     )
     first = file.traces[0]
     number = _number(file, first, "SHOT_SEQUENCE_NUMBER", 0)
@@ -54,15 +65,41 @@ def _number(file: Seg2File, trace: Seg2Trace, keyword: str, default: float) -> f
     return next(iter(_numbers(file, trace, keyword)), default)
 
 
-def _interval_s(file: Seg2File, trace: Seg2Trace) -> float:
-    stated = _number(file, trace, "SAMPLE_INTERVAL", 0) or _number(
-        file, file.traces[0], "SAMPLE_INTERVAL", 0
-    )
-    if stated < 1e-9:
+def _seconds(file: Seg2File, keyword: str) -> list[float]:
+    """For each trace; NaN where it has none."""
+    texts = (trace.strings.get(keyword) or file.strings.get(keyword, "") for trace in file.traces)
+    return list(map(_in_seconds, texts))
+
+
+@lru_cache(maxsize=256)
+def _in_seconds(text: str) -> float:
+    """A unit after the number is heeded."""
+    unit = _TIME_UNIT.search(text)
+    numbers = _parsed(text[: unit.start()] if unit else text)
+    scale = 1.0 if unit is None else 1e-3 if unit["milli"] else 1e-6 if unit["micro"] else 1.0
+    return scale * numbers[0] if numbers else math.nan
+
+
+def _filled(values: list[float], is_sound: Callable[[float], bool]) -> list[float]:
+    """A trace with no sound value takes the one that most others have. Empty if none has one."""
+    usual = Counter(filter(is_sound, values)).most_common(1)
+    return [value if is_sound(value) else usual[0][0] for value in values] if usual else []
+
+
+def _intervals_s(file: Seg2File) -> list[float]:
+    stated = _seconds(file, "SAMPLE_INTERVAL")
+    rates_hz = (_number(file, file.traces[0], f"{w}_RATE", 0) for w in ("SAMPLE", "SAMPLING"))
+    sound = _filled(stated, lambda interval_s: SHORTEST_S <= interval_s <= LONGEST_S)
+    by_rate = [1 / hz for hz in rates_hz if hz >= 1 / LONGEST_S][:1] * len(stated)
+    if not (intervals_s := sound or by_rate or _filled(stated, lambda value: value >= 1e-9)):
         raise UnreadableError("does not state its sample interval (SAMPLE_INTERVAL)")
-    # 48 kHz is written as 0.000020833; over a second, the rounding would be most of a sample.
-    rate_hz = round(1 / stated, -3)
-    return 1 / rate_hz if abs(rate_hz * stated - 1) < 2e-4 else stated
+    return list(map(_unrounded, intervals_s))
+
+
+def _unrounded(interval_s: float) -> float:
+    """48 kHz is written as 0.000020833; over a second, the rounding would be most of a sample."""
+    rate_hz = round(1 / interval_s, -3)
+    return 1 / rate_hz if abs(rate_hz * interval_s - 1) < 2e-4 else interval_s
 
 
 def _is_summit_x_one(file: Seg2File) -> bool:
@@ -70,13 +107,13 @@ def _is_summit_x_one(file: Seg2File) -> bool:
     return "SUMMIT X ONE" in instrument or "UNIT_UNIQUE_ID" in file.traces[0].strings
 
 
-def _start_s(file: Seg2File, trace: Seg2Trace) -> float:
-    delay_s = _number(file, trace, "DELAY", 0.0)
-    return -abs(delay_s) if _is_summit_x_one(file) else delay_s
+def _starts_s(file: Seg2File) -> list[float]:
+    delays_s = _filled(_seconds(file, "DELAY"), math.isfinite) or [0.0] * len(file.traces)
+    return [-abs(delay_s) for delay_s in delays_s] if _is_summit_x_one(file) else delays_s
 
 
 def _locations(file: Seg2File, keyword: str) -> Floats:
-    units = file.strings.get("UNITS", "").upper()
+    units = (file.strings.get("UNITS") or file.traces[0].strings.get("UNITS", "")).upper()
     scale = next((m for name, m in _METRES_PER_UNIT.items() if units.startswith(name)), 1.0)
     stated = [_numbers(file, trace, keyword) for trace in file.traces]
     return scale * np.array([[*xyz, 0, 0][:3] if xyz else [np.nan] * 3 for xyz in stated], float)

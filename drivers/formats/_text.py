@@ -8,6 +8,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from drivers._errors import ForeignFileError, UnreadableError
 from drivers.formats._limits import LINE_CHARACTERS, ROWS, TEXT_BYTES
@@ -21,10 +22,16 @@ _MARKS = (
 )
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _TYPOGRAPHY = {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "\x1a": ""}
-_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eEdD][+-]?\d+)?", re.ASCII)
+_UNSIGNED = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][+-]?\d+)?"
+# Spreadsheets and word processors also write -1.5 as (1.5), as 1.5- and with a dash.
+_NUMBER = re.compile(rf"[+\u2013-]?{_UNSIGNED}|\({_UNSIGNED}\)|{_UNSIGNED}-", re.ASCII)
 COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|#*[,;\t])")  # not a spreadsheet's #REF! or ###
 _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
 _COMMAS_PART_CELLS = re.compile(r"(?m)^[ \"]*[-+.\deE]+\"?(, ?\"?[-+.\deE]+\"?){2}")
+_BLANK_PARTED_TITLE = re.compile(
+    r'(?i)"[^"]*"|(?:point|pt) (?:id|no|name|number)\b\.?|\S+(?: [(\[][^()[\]]{1,20}[)\]])?'
+)
+_FEW_NUMBERS = 3  # a reading has five at least, and a contact test three
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 
 
@@ -82,6 +89,8 @@ def to_float(cell: str) -> float:
     """The number in a cell, with a decimal point or comma; NaN for anything else."""
     if not is_number(cell):
         return math.nan
+    if cell[0] in "(\u2013" or cell[-1] == "-":
+        cell = "-" + cell.strip("()\u2013-")
     value = float(cell.replace(",", ".").lower().replace("d", "e"))
     return value if math.isfinite(value) else math.nan
 
@@ -130,6 +139,14 @@ def words(text: str) -> Iterator[Row]:
             cells = line.split()
         if cells and any(cell.strip(",") for cell in cells):
             yield Row(number, cells)
+
+
+def is_prose(row: Row) -> bool:
+    """A remark or a closing line, such as "Run Complete", among rows that hold many numbers."""
+    cells = (cell for cell in map(str.strip, row.cells) if cell)
+    if not (first := next(cells, "")) or first[0].isdigit() or is_number(first):
+        return False
+    return len(list(islice(filter(is_number, cells), _FEW_NUMBERS))) < _FEW_NUMBERS
 
 
 def below_heading(rows: list[Row]) -> list[Row]:
@@ -193,13 +210,25 @@ def split(line: str, separator: str) -> list[str]:
 def find_table(text: str, required: Sequence[Sequence[str]]) -> Table | None:
     """The table under the first line that has one title of each group in `required`."""
     lines = text.split("\n")
-    for index, line in enumerate(lines[:60]):
-        for separator in ("\t", ";", ",", "|", " "):
-            header = Row(index + 1, split(line.lstrip("# ") if "#" in line else line, separator))
-            titles = {title_and_unit(cell)[0] for cell in header.cells}
-            if all(titles.intersection(group) for group in required):
-                return Table(header, _body(lines, header, separator), separator)
+    for header, separator in possible_headers(lines):
+        titles = {title_and_unit(cell)[0] for cell in header.cells}
+        if all(titles.intersection(group) for group in required):
+            return table_under(lines, header, separator)
     return None
+
+
+def possible_headers(lines: list[str]) -> Iterator[tuple[Row, str]]:
+    """Each line near the top, parted in each of the ways that it may be."""
+    for number, line in enumerate(lines[:60], 1):
+        if "#" in line and not re.match(r"#[;,|]", line):  # which would be a title of its own
+            line = line.lstrip("# ")
+        for separator in ("\t", ";", ",", "|"):
+            yield Row(number, split(line, separator)), separator
+        yield Row(number, [cell.strip('"') for cell in _BLANK_PARTED_TITLE.findall(line)]), " "
+
+
+def table_under(lines: list[str], header: Row, separator: str) -> Table:
+    return Table(header, _body(lines, header, separator), separator)
 
 
 def _body(lines: list[str], header: Row, separator: str) -> list[Row]:
@@ -208,7 +237,8 @@ def _body(lines: list[str], header: Row, separator: str) -> list[Row]:
         row = Row(number, split(line, separator))
         if not any(row.cells) or COMMENT.match(line) or row.cells == header.cells:
             continue
-        if any(row.cells[len(header.cells) :]):
+        beyond = row.cells[len(header.cells) - 1 :]  # a last column of words may hold separators
+        if any(beyond[1:]) and any(map(is_number, beyond[: 1 if separator == " " else None])):
             raise row.error(
                 f"it has {len(row.cells)} cells under {len(header.cells)} titles. "
                 "With decimal commas, set the cells apart by semicolons"

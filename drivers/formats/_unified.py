@@ -9,8 +9,11 @@ from itertools import dropwhile
 import numpy as np
 
 from drivers._errors import IncompleteError
-from drivers.formats._text import Row, is_number, words
+from drivers.formats._record import FOOT_M
+from drivers.formats._text import Row, is_number, is_prose, words
 from qc._arrays import Floats
+
+_METRES_PER_UNIT = {"": 1.0, "m": 1.0, "cm": 0.01, "mm": 0.001, "ft": FOOT_M}
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,19 +43,37 @@ def data_titles(text: str, *required: str) -> list[str] | None:
 
 def parse_unified(text: str, titles: list[str]) -> Unified:
     rows = list(words(re.sub(r"#.*", "", text)))
-    rows = list(dropwhile(lambda row: not is_number(row.cells[0]), rows))  # a title
+    rows = [row for row in dropwhile(_is_a_title, rows) if not is_prose(row)]
     position_rows, rest = _counted(rows, "positions")
     data_rows, rest = _counted(rest, "rows of data")
     if rest and len(rest[0].cells) > 1:
         raise rest[0].error(f"there are more rows of data than the {len(data_rows)} announced")
-    positions = np.zeros((len(position_rows), 3))
-    for position, row in zip(positions, position_rows, strict=True):
-        # Of two numbers the second is the elevation, whether it is titled y or z.
-        axes = (0, 2) if len(row.cells) == 2 else (0, 1, 2)
-        for column, axis in enumerate(axes):
-            position[axis] = row.number(column, "a coordinate", default=0.0)
+    positions = _positions(position_rows, text)
     names, _, units = zip(*(title.partition("/") for title in titles), strict=True)
     return Unified(positions, list(names), list(units), data_rows)
+
+
+def _is_a_title(row: Row) -> bool:
+    return not is_number(row.cells[0])
+
+
+def _positions(rows: list[Row], text: str) -> Floats:
+    """In the order and the units of their titles. Of two numbers the second is the elevation."""
+    above = text.split("\n", rows[0].line)[: rows[0].line - 1]
+    found = data_titles("\n".join(above), "x") or []
+    titles = [title.partition("/") for title in found if title.partition("/")[0] in [*"xyz"]]
+    width = min(3, max(len(row.cells) for row in rows))
+    axes = ["xyz".index(name) for name, _, _ in titles]
+    if width < 3 or sorted(axes) != [0, 1, 2]:
+        axes = [0, 2][:width] if width < 3 else [0, 1, 2]
+    units = [unit for _, _, unit in titles] + [""] * 3
+    positions = np.zeros((len(rows), 3))
+    for column, (axis, unit) in enumerate(zip(axes, units, strict=False)):
+        if unit not in _METRES_PER_UNIT:
+            raise rows[0].error(f"the positions should be in m, cm, mm or ft, not {unit[:20]!r}")
+        values = [row.number(column, "a coordinate") for row in rows]
+        positions[:, axis] = _METRES_PER_UNIT[unit] * np.array(values)
+    return positions
 
 
 def _counted(rows: list[Row], what: str) -> tuple[list[Row], list[Row]]:

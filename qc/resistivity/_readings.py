@@ -10,6 +10,7 @@ import numpy as np
 from qc._arrays import Flags, Floats, Ints
 
 REMOTE = 0
+OPEN_OHM = 150e3  # from here up, a stake has no contact
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,8 @@ from pathlib import Path
 
 TIMED = """
 starting.help_against_bare_python
-seismic.against_obspy seismic.a_long_day seismic.file_to_page seismograph.seismograph_stream
+seismic.against_obspy seismic.a_long_day seismic.file_to_page seismic.behind_foreign_files
+seismograph.seismograph_stream
 resistivity.pairing_against_pygimli resistivity.ten_more_readings resistivity.a_large_survey
 resistivity.long_meter_files closed_loop.closed_loop_beside_the_analysis
 tablets.twenty_tablets tablets.first_screen tablets.gather_on_a_slow_tablet

@@ -4,6 +4,7 @@ import time
 import warnings
 from contextlib import closing
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -107,3 +108,29 @@ def file_to_page():
     yield Row(
         "Daemon's peak memory over 300 shots", max(memory), "idle", idle_bytes, "MB", "400 MB"
     )
+
+
+def behind_foreign_files():
+    """Ten shots in a clean folder, ten while 3,000 log files are taken in, and ten after."""
+    with tempfile.TemporaryDirectory() as top:
+        (records := Path(top, "records")).mkdir()
+        with running("serve", "--session", Path(top, "session"), "--watch", records) as daemon:
+            daemon.until(lambda state: "Waiting" in state["verdict"]["message"])
+            shots = iter(day_of_shots(30))
+
+            def ten_shots_s():
+                delays = []
+                for name, data in islice(shots, 10):
+                    (records / name).write_bytes(data)
+                    delays.append(seconds(partial(daemon.until_file, name)))
+                    time.sleep(0.3)
+                return np.median(delays)
+
+            clean_s = ten_shots_s()
+            for number in range(3000):
+                (records / f"{number}.log").write_text(f"entry {number}\n" * 20)
+            during_s = ten_shots_s()
+            daemon.until(lambda state: "2997 more" in str(state["findings"]))
+            after_s = ten_shots_s()
+    yield Row("File to page, as 3,000 foreign files come in", during_s, "none", clean_s, "ms")
+    yield Row("File to page, among 3,000 foreign files", after_s, "none", clean_s, "ms")

@@ -91,3 +91,56 @@ async def test_polling_alone_finds_a_file_where_there_are_no_events(tmp_path, mo
     asyncio.get_running_loop().call_later(0.1, (tmp_path / "1.dat").write_bytes, RECORD)
     async with asyncio.timeout(20), aclosing(watch(Folder(tmp_path))) as changes:
         assert (await anext(changes)).data == RECORD
+
+
+def test_a_share_that_is_unmounted_is_no_empty_folder(tmp_path):
+    share, away = tmp_path / "share", tmp_path / "away"
+    share.mkdir()
+    (share / "1.dat").write_bytes(RECORD)
+    clock = Clocked(share)
+    clock.wait(4)
+    share.rename(away)
+    share.mkdir()
+    (change,) = clock.wait(1)
+    assert (bool(change.problem), change.is_sure) == (True, True)
+    share.rmdir()
+    away.rename(share)
+    assert clock.wait(1) == [Reachable("")]
+
+
+def test_a_folder_that_is_emptied_at_once_is_doubted_until_a_file_comes(tmp_path, clock):
+    for name in "12":
+        (tmp_path / name).write_bytes(RECORD)
+    clock.wait(4)
+    for name in "12":
+        (tmp_path / name).unlink()
+    doubt, *removed = clock.wait(1)
+    assert (bool(doubt.problem), doubt.is_sure, len(removed)) == (True, False, 2)
+    (tmp_path / "3").write_bytes(RECORD)
+    assert clock.wait(1) == [Reachable(""), Delivered(tmp_path / "3", RECORD)]
+
+
+def test_a_record_does_not_wait_behind_a_flood_of_other_files(tmp_path, clock):
+    for number in range(400):
+        (tmp_path / f"{number}.log").write_text(f"entry {number}")
+    changes = clock.wait(1.3)
+    assert 0 < len(changes) < 200
+    (tmp_path / "z.dat").write_bytes(RECORD)
+    soon = clock.wait(0.2)
+    assert "z.dat" in [change.path.name for change in soon]
+    changes += soon + clock.wait(5)
+    assert len({change.path for change in changes}) == len(changes) == 401
+    assert sum(not change.more_follow for change in changes) < 40
+
+
+def test_folders_may_be_nested_deeper_than_python_recurses(tmp_path):
+    folders = [tmp_path.joinpath(*"d" * depth) for depth in range(1, 1101)]
+    for folder in folders:
+        folder.mkdir()
+    (record := folders[-1] / "1.dat").touch()
+    try:
+        assert files_under(tmp_path) == [record]
+    finally:  # pytest's own clean-up would recurse
+        record.unlink()
+        for folder in reversed(folders):
+            folder.rmdir()

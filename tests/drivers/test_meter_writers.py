@@ -57,10 +57,22 @@ def test_pygimli_loads_an_export_whole(writer, positions, with_ip, tmp_path):
     assert ohm == pytest.approx(half_space_ohm(np.array(data.sensors()), abmn), rel=1e-3)
     if with_ip:
         assert np.array(data["ip"]) == pytest.approx(12)
-    if writer is format_udf:
+    if writer is format_udf or not with_ip:
         assert np.array(data["err"]) == pytest.approx(0.03)
-    elif not with_ip:
-        assert np.array(data["err"]) == pytest.approx(0.03 * np.abs(ohm), rel=1e-5)
+
+
+def test_boreholes_are_not_written_as_a_surface_array():
+    holes = np.array([(x, 0, -depth) for x in (0, 5) for depth in range(4)], float)
+    with pytest.raises(ValueError, match="as in a borehole"):
+        export(format_res2dinv, holes, FOUR)
+
+
+def test_a_sting_header_has_the_keys_of_a_real_one_and_a_name_of_its_own():
+    headers = [format_sting_sequence(LINE, rows).splitlines()[2:8] for rows in (FOUR, FOUR[:2])]
+    assert headers[0][1:] == ["type=R", "arraytype=3", "Binf=0", "Ninf=0", "MUX=0"]
+    names = [header[0].removeprefix("progID=") for header in headers]
+    assert len(set(names)) == 2
+    assert max(map(len, names)) <= 8
 
 
 @pytest.mark.parametrize("writer", [format_udf, format_res2dinv])

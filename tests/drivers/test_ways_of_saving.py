@@ -99,7 +99,7 @@ def test_a_mark_that_may_stand_for_thousands_is_not_guessed_at(text):
 
 def test_unknown_titles_are_not_taken_for_a_heading():
     with pytest.raises(UnreadableError, match="no line of titles such as"):
-        read_geometry_file(b"peg,chainage,level\n1,0,10.5\n2,2,10.7\n")
+        read_geometry_file(b"this,that,other\n1,0,10.5\n2,2,10.7\n")
 
 
 ROWS = [["Kind", "Name", "X (ft)", "Z"], ["Receiver", 1, 10, "101,5"], [], ["shot", 6, -5.0, 101]]

@@ -55,6 +55,11 @@ def seg2():
 def geometry():
     semicolons = GEOMETRY.replace(",", ";").replace(".5", ",5")
     texts = _encoded(GEOMETRY, BARE_GEOMETRY[6:], "x (ft)\ty\n1\t2\n", f"Линия\r{semicolons}")
+    texts += _encoded(
+        "Units: US feet\nPoint,N,E,Elev.,Code\nBASE,9,9,9,CTRL\nG2,5,2,,GEO\nG1,4,1,10 ft,GEO\n",
+        "Name;Lat;Long;H\n1;45°00'01.5 N;-9,1;3\n2;45,1;W 9 6 0;4\n",
+        "<gpx><wpt lat='45' lon='9'><ele>3</ele><name>1</name></wpt></gpx>",
+    )
     return [*texts, GEOMETRY.encode("utf-16"), GEOMETRY.encode("cp1252")]
 
 

@@ -14,6 +14,7 @@ from acquire._errors import UsageError
 from acquire._predict import predict
 from acquire._survey_file import read_survey_file
 from drivers._errors import UnreadableError
+from drivers.formats._geometry import read_geometry_file
 from drivers.formats._recognise import read_any
 from drivers.formats._text import decode
 from drivers.formats.meters._sequence_file import read_sequence
@@ -37,6 +38,13 @@ _STATE = SimpleNamespace(
 def any_file(data):
     with suppress(UnreadableError):
         read_any(data)
+
+
+def geometry(data):
+    """Found among the records, or named, when it needs no titles."""
+    any_file(data)
+    with suppress(UnreadableError):
+        read_geometry_file(data)
 
 
 def predicted(data):
@@ -106,7 +114,7 @@ def replies(data):
 
 TARGETS = {
     "seg2": (any_file, seeds.seg2),
-    "geometry": (any_file, seeds.geometry),
+    "geometry": (geometry, seeds.geometry),
     "picks": (any_file, seeds.picks),
     "meter-tables": (any_file, seeds.tables),
     "meter-listings": (any_file, seeds.listings),

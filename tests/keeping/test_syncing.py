@@ -85,3 +85,5 @@ def test_data_folder_and_journal_are_synced_before_any_tablet_is_told(tmp_path):
     assert_in_order(calls, filed("sent.dat"), rf'(sent\.dat|seq\\":{sent["seq"]}}})')
     assert_in_order(calls, filed("saved.dat"), r"saved\.dat")
     assert_in_order(calls, journalled("resistance_ohm"), r'(done|reading_count)\\": [1-9]')
+    paired = [synced(r"/\.pairings>"), r"rename.*pairings\.json", synced("/day>")]
+    assert_in_order(calls, paired, "token")

@@ -47,8 +47,9 @@ def read_ares(text: str) -> MeterFile:
         number: (round(x + dx * (number - 1), 4), round(y + dy * (number - 1), 4), 0.0)
         for number in sorted(used - {REMOTE})
     }
+    tests, off = tuple(contacts), frozenset(dummies)
     return MeterFile(
-        "GF ARES", readings, positions, True, tuple(contacts), frozenset(dummies), cut_short
+        "GF ARES", readings, positions, True, tests, off, cut_short, remarks=sheet.said()
     )
 
 

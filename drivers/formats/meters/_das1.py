@@ -7,11 +7,13 @@ import re
 import numpy as np
 
 from drivers._errors import IncompleteError, UnreadableError
+from drivers.formats._remarks import doubt
 from drivers.formats._text import Row
+from drivers.formats.meters._das1_columns import Columns, with_ip
 from drivers.formats.meters._electrodes import FAR_AWAY, as_positions, coordinates, is_remote
 from drivers.formats.meters._file import MeterFile
-from drivers.formats.meters._growing import NO_READINGS, announced_count, finished
-from drivers.formats.meters._quantities import mean_of_windows, moments_s, ratio, used_windows
+from drivers.formats.meters._growing import NO_READINGS, finished
+from drivers.formats.meters._quantities import moments_s, ratio
 from drivers.formats.meters._sheet import HEAD_CHARACTERS, Sheet, untitled
 from qc._arrays import Ints
 from qc._findings import Position
@@ -34,15 +36,16 @@ def read_das1(text: str) -> MeterFile:
         cut_short = "has no #data_end line, so the run is not over or was broken off"
     head = "\n".join(lines[: sheet.rows[0].line - 1])
     abmn, positions = _electrodes(sheet, _section(lines, "elec"))
-    ohm_at, sigma_at, current_at, ip_at = (
-        announced_count(head, f"#data_{name}_col=") - 1
-        for name in ("res", "std_res", "i_curr", "ip_wind")
-    )
-    if ohm_at < len(_TITLES):
+    columns = Columns.of(head)
+    if (ohm_at := columns.first("res", "v/i|amplitude|real")) is None:
         raise UnreadableError("has no #data_res_col line to say where the resistance stands")
+    if columns.units.get(ohm_at) == "ohm-m":
+        raise UnreadableError("holds apparent resistivities where the resistances should stand")
+    if (scale := columns.setting("sxcale")) > 0 and scale != 1:
+        sheet.remarks.append(doubt(f"has a scale of {scale:g}, which is not put on its positions"))
     # A failed reading has a message between asterisks in place of its values.
     valued = np.array(["*" not in lines[row.line - 1] for row in sheet.rows])
-    values = untitled([row for row, kept in zip(sheet.rows, valued, strict=True) if kept])
+    values = sheet.with_rows([row for row, kept in zip(sheet.rows, valued, strict=True) if kept])
 
     def spread(column: np.ndarray) -> np.ndarray:
         filled = np.full((len(valued), *column.shape[1:]), np.nan)
@@ -50,12 +53,10 @@ def read_das1(text: str) -> MeterFile:
         return filled
 
     nothing = np.full(len(values.rows), np.nan)
-    ohm = values.values(ohm_at)
-    current_a = values.extras(current_at, "ma") if current_at > 0 else nothing
-    sigma_ohm = values.extras(sigma_at) if sigma_at > 0 else nothing
-    windows = range(ip_at, max(min(current_at, ip_at + 200), ip_at + 1), 2) if ip_at > 0 else []
-    ip_scale = announced_count(head, "#data_ip_scale=") or 1000
-    decay = used_windows(spread(values.block(windows))) / ip_scale
+    ohm, chargeability, decay = with_ip(values, columns, ohm_at)
+    current_at, sigma_at = columns.first("i_curr", r"\|?current\|?"), columns.named("std_res")
+    current_a = values.extras(current_at, "ma") if current_at else nothing
+    sigma_ohm = values.extras(sigma_at[0]) if sigma_at else nothing
     loops = untitled([_loop_and_time(row) for row in values.rows])
     readings = Readings.of(
         abmn,
@@ -63,16 +64,16 @@ def read_das1(text: str) -> MeterFile:
         current_a=spread(current_a),
         voltage_v=spread(ohm * current_a),
         scatter=spread(np.abs(ratio(sigma_ohm, ohm))),
-        loop_ohm=spread(loops.extras(0) if "contactr" in head else nothing),
-        chargeability=mean_of_windows(decay),
-        decay=decay,
+        loop_ohm=spread(loops.extras(0) if re.search("conta?ct_?r", head) else nothing),
+        chargeability=spread(chargeability),
+        decay=spread(decay),
         refused=[
             not kept and bool(_TRANSMITTER_FAULT.search(lines[row.line - 1]))
             for row, kept in zip(sheet.rows, valued, strict=True)
         ],
         moment_s=spread(moments_s(loops.texts(1))),
     )
-    return MeterFile("MPT DAS-1", readings, positions, cut_short=cut_short)
+    return MeterFile("MPT DAS-1", readings, positions, cut_short=cut_short, remarks=sheet.said())
 
 
 def _section(lines: list[str], name: str) -> list[Row]:

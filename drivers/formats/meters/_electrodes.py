@@ -7,6 +7,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from drivers.formats._limits import ELECTRODES, FURTHEST_M
+from drivers.formats._remarks import doubt
 from drivers.formats.meters._sheet import Sheet
 from qc._arrays import Flags, Floats, Ints
 from qc._findings import Position
@@ -20,10 +21,16 @@ def electrode_numbers(
     sheet: Sheet,
     columns: Sequence[int | str],
     listed: Collection[int] | None = None,
-    first: int = 1,
+    first: int | None = None,
 ) -> Ints:
     """Counted from 1, with 0 for a remote. `first` is the file's number for electrode 1."""
     written = np.column_stack([sheet.integers(column) for column in columns])
+    if first is None:
+        has_room = listed is None or (written < max(listed)).all()
+        first = 0 if has_room and _count_from_0(written) else 1
+        if first == 0:
+            text = "counts its electrodes from 0, so that is no remote. Here each is one higher"
+            sheet.remarks.append(doubt(text))
     remote = np.isin(written, _REMOTE_NUMBERS) & (written != first)
     numbers = np.where(remote, REMOTE, written + 1 - first)
     if listed is None:
@@ -35,6 +42,19 @@ def electrode_numbers(
     for row, column in np.argwhere(~known & ~remote)[:1]:
         raise sheet.rows[row].error(f"it uses electrode {written[row, column]}, but {cause}")
     return numbers
+
+
+def _count_from_0(written: Ints) -> bool:
+    """A remote is in every reading of its array, as B or N. A first electrode is like the rest."""
+    with_0 = written[(written == 0).any(axis=1)]
+    if not len(with_0) or (with_0 == 0).sum(axis=1).max() > 1:
+        return False
+    if (written == -1).any():  # which is then the remote
+        return True
+    rows = set(map(tuple, written.tolist()))
+    moved_on = np.mean([tuple(row) in rows for row in (with_0 + 1).tolist()])
+    leads = (with_0[:, ::2] == 0).any() and 2 * len(with_0) < len(written)
+    return bool(moved_on > 0.5 or leads)
 
 
 def coordinates(sheet: Sheet, columns: Sequence[int | str], unit: str = "") -> Floats:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from drivers.formats._remarks import Remark
 from qc._findings import Position
 from qc.resistivity._readings import ContactTest, Readings
 
@@ -24,3 +25,4 @@ class MeterFile:
     switched_off: frozenset[int] = frozenset()  # electrodes that the operator left out on purpose
     cut_short: str = ""  # what is missing or was left unread; it reads on from the file's name
     void: tuple[int, ...] = ()  # rows made through an electrode that was then mended or given up
+    remarks: tuple[Remark, ...] = ()

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 
 from drivers._errors import IncompleteError, UnreadableError
-from drivers.formats._text import Row
+from drivers.formats._remarks import Remark
+from drivers.formats._text import Row, is_number, is_prose
 from drivers.formats.meters._sheet import Sheet, find_header
 from qc._findings import counted
 
@@ -14,13 +15,22 @@ NO_READINGS = "has no readings after its header"
 
 def finished(sheet: Sheet, text: str, announced: int = 0) -> tuple[Sheet, str]:
     """The rows that are surely whole, of which there must be some, and what is missing."""
-    rows, cut_short = whole_rows(sheet.rows, text)
+    rows, cut_short = whole_rows(without_prose(sheet).rows, text)
     if not rows:
         raise IncompleteError(cut_short or NO_READINGS)
     if announced > len(rows):
         held = f"announces {counted(announced, 'row')} but holds {len(rows)}"
         cut_short = f"{held}, and {cut_short}" if cut_short else held
-    return Sheet(sheet.header, rows), cut_short
+    return sheet.with_rows(rows), cut_short
+
+
+def without_prose(sheet: Sheet) -> Sheet:
+    """Remarks and closing lines are no readings. One that holds a number is named."""
+    prose = {row.line: row for row in sheet.rows if is_prose(row)}
+    for row in [row for row in prose.values() if any(map(is_number, row.cells))][:1]:
+        words = " ".join(" ".join(row.cells).split())[:40]
+        sheet.remarks.append(Remark(f"has no reading on line {row.line} ({words!r})"))
+    return sheet.with_rows([row for row in sheet.rows if row.line not in prose])
 
 
 def whole_rows(rows: list[Row], text: str) -> tuple[list[Row], str]:

@@ -38,7 +38,7 @@ def read_lippmann(text: str) -> MeterFile:
     sheet, cut_short = finished(Sheet(_header(lines, at), rows), text, announced)
     sheet.require_width(len(sheet.header.cells))
     positions, remotes = _positions(lines[:at])
-    abmn = electrode_numbers(sheet, "abmn", {*positions, *remotes} or None)
+    abmn = electrode_numbers(sheet, "abmn", {*positions, *remotes} or None, first=1)
     voltage_v, current_a = sheet.values("u", "mv"), sheet.values("i", "ma")
     stamps = [" ".join(pair) for pair in zip(*map(sheet.texts, ("date", "time")), strict=True)]
     readings = Readings.of(
@@ -48,12 +48,23 @@ def read_lippmann(text: str) -> MeterFile:
         current_a=current_a,
         scatter=sheet.extras("du", "%"),
         loop_ohm=loop_ohm(sheet.extras("utx"), current_a),
-        chargeability=-sheet.extras("phi", "mrad"),
+        chargeability=(  # its phase is U90 / U, which is the lag
+            sheet.extras("phi", "mrad")
+            if sheet.has("phi")
+            else ratio(sheet.extras("u90", "mv"), voltage_v)
+        ),
         refused=current_a == 0,
         moment_s=moments_s(stamps),
     )
     contacts = tuple(_contacts(lines[:at]))
-    return MeterFile("Lippmann", readings, positions, contacts=contacts, cut_short=cut_short)
+    return MeterFile(
+        "Lippmann",
+        readings,
+        positions,
+        contacts=contacts,
+        cut_short=cut_short,
+        remarks=sheet.said(),
+    )
 
 
 def _header(lines: list[str], at: int) -> Row:
@@ -74,7 +85,10 @@ def _positions(lines: list[str]) -> tuple[dict[int, Position], list[int]]:
         if (found := _ELECTRODE.match(line))
     ]
     table = untitled(rows, ["the electrode's number", "x", "y", "z"])
-    numbers, points = electrode_numbers(table, [0])[:, 0], coordinates(table, (1, 2, 3))[:, 0]
+    numbers, points = (
+        electrode_numbers(table, [0], first=1)[:, 0],
+        coordinates(table, (1, 2, 3))[:, 0],
+    )
     near = ~is_remote(points) & (numbers != REMOTE)
     places = zip(numbers[near].tolist(), points[near].tolist(), strict=True)
     return {number: (x, y, z) for number, (x, y, z) in places}, numbers[~near].tolist()
@@ -90,4 +104,5 @@ def _contacts(lines: list[str]) -> list[ContactTest]:
     table = untitled(rows_of(lines, start, stop, " "), ["the electrode's number"])
     limit = re.search(r"(?i)max allowed R \(kOhm\) =\s*(\S+)", "\n".join(lines[:start]))
     limit_ohm = 1e3 * to_float(limit[1]) if limit else np.inf
-    return electrode_tests(electrode_numbers(table, [0])[:, 0], table.extras(1, "kohm"), limit_ohm)
+    electrodes = electrode_numbers(table, [0], first=1)[:, 0]
+    return electrode_tests(electrodes, table.extras(1, "kohm"), limit_ohm)

@@ -49,7 +49,7 @@ def read_untitled_ohmpi(text: str) -> MeterFile:
     start = next(i for i, line in enumerate(lines) if line.lstrip(' "')[:1].isdecimal())
     sheet, cut_short = finished(untitled(rows_of(lines, start, None, found[1]), _UNTITLED), text)
     readings = titled_readings(sheet, electrode_numbers(sheet, ELECTRODES), sheet.values("r"))
-    return MeterFile("OhmPi", readings, cut_short=cut_short)
+    return MeterFile("OhmPi", readings, cut_short=cut_short, remarks=sheet.said())
 
 
 def is_ohmpi_check(text: str) -> bool:
@@ -62,6 +62,6 @@ def read_ohmpi_check(text: str) -> MeterFile:
     sheet, cut_short = finished(table, text)
     is_open = [cell.strip().lower() == "inf" for cell in sheet.texts("rs")]
     tests = loop_tests(
-        electrode_numbers(sheet, "ab"), np.where(is_open, np.inf, sheet.values("rs"))
+        electrode_numbers(sheet, "ab", first=1), np.where(is_open, np.inf, sheet.values("rs"))
     )
     return MeterFile("OhmPi contacts", Readings.of([], []), contacts=tests, cut_short=cut_short)

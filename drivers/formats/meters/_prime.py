@@ -6,11 +6,13 @@ import re
 
 import numpy as np
 
+from drivers.formats._remarks import Remark
 from drivers.formats.meters._electrodes import electrode_numbers
 from drivers.formats.meters._file import MeterFile
 from drivers.formats.meters._growing import announced_count, finished, required_header
 from drivers.formats.meters._quantities import moments_s, ratio
 from drivers.formats.meters._sheet import HEAD_CHARACTERS, sheet_under
+from qc._findings import counted
 from qc.resistivity._readings import Readings
 
 _ELECTRODES = ("ptc1no", "ptc2no", "ptp1no", "ptp2no")
@@ -26,6 +28,10 @@ def read_prime(text: str) -> MeterFile:
     sheet, cut_short = finished(table, text, announced)
     voltage_v = sheet.extras("ptmeasvoltagemean", "mv")
     current_a = sheet.extras("ptmeascurrentmag", "ma")
+    codes = [code.strip() for code in sheet.texts("pterrorcode")]
+    if flagged := [code for code in codes if code.lower().strip("0x")]:
+        code = f"such as {flagged[0][:20]}, on {counted(len(flagged), 'reading')}"
+        sheet.remarks.append(Remark(f"has error codes of unknown meaning, {code}"))
     readings = Readings.of(
         electrode_numbers(sheet, _ELECTRODES),
         sheet.values("ptcalcres"),
@@ -37,4 +43,4 @@ def read_prime(text: str) -> MeterFile:
         refused=current_a == 0,
         moment_s=moments_s(sheet.texts("pttime")),
     )
-    return MeterFile("BGS PRIME", readings, cut_short=cut_short)
+    return MeterFile("BGS PRIME", readings, cut_short=cut_short, remarks=sheet.said())

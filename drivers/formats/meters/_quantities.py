@@ -18,6 +18,20 @@ _STAMP = re.compile(
     r"(?P<h>\d\d?):?(?P<min>\d\d)(?::?(?P<s>\d\d(?:[.,]\d+)?))? ?(?P<half>[AP]M)?",
     re.ASCII,
 )
+# In English, French, German, Spanish, Italian, Portuguese and Dutch.
+_MONTHS = (
+    *("JAN|JÄN|ENE|GEN", "F[EÉ][BV]", "M[AÄ]A?R|MR[TZ]", "A[PVB]R", "MA[YIG]|MEI", "JUN|JUIN|GIU"),
+    *("JUL|JUIL|LUG", "AUG|AO[UÛ]|AGO", "SE[PT]", "O[CKTU]T", "NOV", "D[EÉ][CZ]|DIC"),
+)
+_MONTH, _DAY = r"(?P<month>[^\W\d_]{3,10})", r"(?P<day>\d\d?)(?:ST|ND|RD|TH)?"
+_NAMED_MONTHS = [
+    re.compile(r"[-./, ]{0,2}".join(order))
+    for order in (
+        (r"\b(?P<year>\d{4})", _MONTH, _DAY + r"(?![\d:])"),
+        (r"\b" + _DAY, _MONTH, r"(?P<year>\d{4}|\d\d)(?![\d:])"),
+        (_MONTH, _DAY, r"(?<!\d)(?P<year>\d{4}|\d\d)(?![\d:])"),
+    )
+]
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:
@@ -43,6 +57,11 @@ def mean_of_windows(decay: Floats, widths: Floats | float = 1.0) -> Floats:
     return ratio(np.nansum(decay * widths, axis=1), (np.isfinite(decay) * widths).sum(axis=1))
 
 
+def lag_rad(phase_rad: Floats) -> Floats:
+    """For files that do not say which way their phase is counted: ordinary ground lags."""
+    return -phase_rad if np.sum(phase_rad < 0) > np.sum(phase_rad > 0) else phase_rad
+
+
 def moments_s(stamps: Sequence[str]) -> Floats:
     """Seconds for dates and times in any of the meters' spellings; NaN for anything else.
 
@@ -63,7 +82,7 @@ def _misfit(days: Floats) -> tuple[int, float]:
 
 def _parse(stamp: str) -> tuple[float, float, float]:
     """The day's number if the day stands first, and if the month does; the seconds into it."""
-    found = _STAMP.search(stamp.upper())
+    found = _STAMP.search(_with_month_as_number(stamp.upper()))
     if found is None:
         return np.nan, np.nan, np.nan
     year, month, day, first, second, late_year, h, minute, s, half = found.groups()
@@ -75,6 +94,16 @@ def _parse(stamp: str) -> tuple[float, float, float]:
         year = ("20" + late_year)[-4:]
         return _day(year, second, first), _day(year, first, second), seconds
     return 0.0, 0.0, seconds
+
+
+def _with_month_as_number(stamp: str) -> str:
+    for pattern in _NAMED_MONTHS:
+        if found := pattern.search(stamp):
+            names = (re.match(name, found["month"]) for name in _MONTHS)
+            if month := next((number for number, name in enumerate(names, 1) if name), 0):
+                day = f"{('20' + found['year'])[-4:]}-{month:02}-{int(found['day']):02}"
+                return f"{day} {stamp[found.end() :].lstrip(' ,T_:')}"
+    return stamp
 
 
 @lru_cache(maxsize=256)

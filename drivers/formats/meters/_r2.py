@@ -7,7 +7,8 @@ import re
 import numpy as np
 
 from drivers.formats._limits import ELECTRODES
-from drivers.formats._text import Row, below_heading, is_number, words
+from drivers.formats._remarks import Remark
+from drivers.formats._text import Row, below_heading, is_number, is_prose, words
 from drivers.formats.meters._electrodes import electrode_numbers
 from drivers.formats.meters._file import MeterFile
 from drivers.formats.meters._growing import counted_rows, finished
@@ -34,6 +35,7 @@ def is_r2(text: str) -> bool:
 
 def read_r2(text: str) -> MeterFile:
     count, *rows = below_heading(list(words(text)))
+    rows = [row for row in rows if not is_prose(row)] or rows
     ohm_at = _resistance_column(rows[0])
     if ohm_at is None:
         raise rows[0].error("it should hold an index, four electrodes and a resistance")
@@ -47,14 +49,17 @@ def read_r2(text: str) -> MeterFile:
     ohm, after = sheet.values(ohm_at), sheet.extras(ohm_at + 1)
     # The next column may also be an error or a resistivity, but only phases are mostly negative.
     is_phase = len(rows[0].cells) == ohm_at + 4 or np.mean(after < 0) > 0.5
+    if np.nan_to_num(after).any():
+        taken = "a phase in mrad" if is_phase else "no phase, and is not used"
+        sheet.remarks.append(Remark(f"has a column after the resistance, taken as {taken}"))
     readings = Readings.of(abmn, ohm, chargeability=after * (-1e-3 if is_phase else np.nan))
-    return MeterFile("R2 protocol", readings, cut_short=cut_short)
+    return MeterFile("R2 protocol", readings, cut_short=cut_short, remarks=sheet.said())
 
 
 def _along_lines(sheet: Sheet) -> Ints:
     """Where the numbers start again on each line, the lines are counted on one after another."""
     lines = np.column_stack([sheet.integers(column) for column in (1, 3, 5, 7)])
-    numbers = electrode_numbers(sheet, (2, 4, 6, 8))
+    numbers = electrode_numbers(sheet, (2, 4, 6, 8), first=1)
     near = numbers != REMOTE
     ELECTRODES.check(len(np.unique(lines[near])))  # each line has at least one
     on_line = [near & (lines == line) for line in np.unique(lines[near])]

@@ -6,6 +6,8 @@ cannot run raises `ValueError`.
 
 from __future__ import annotations
 
+from zlib import crc32
+
 import numpy as np
 
 from drivers.formats.meters._layout import placed, remotes_last
@@ -48,10 +50,12 @@ def format_sting_sequence(positions: Floats, abmn: Ints) -> str:
             "Use the plain table"
         )
     unused = [0] * (_STING_POTENTIAL_ELECTRODES - 2)
+    # The meter lists its files by this, of 8 characters at most, so two lists need two names.
+    name = f"REP{crc32(str(_listed(rows)).encode()) % 10**5:05}"
     lines = [
         "; Written by Spreadwatch. The geometry is in metres: run it with a scale of 1.",
-        *(":header", "progID=REPEAT", "unit=meter", "type=R"),
-        *(f"Binf={remote[0, 0]:d}", f"Ninf={remote[0, 1]:d}", "MUX=1"),
+        *(":header", f"progID={name}", "type=R", "arraytype=3"),
+        *(f"Binf={remote[0, 0]:d}", f"Ninf={remote[0, 1]:d}", "MUX=0"),
         *(":geometry", *_electrodes(positions, rows, ",")),
         *(":commands", *(",".join(map(str, [*row, *unused, 1])) for row in _listed(rows))),
     ]

@@ -71,7 +71,9 @@ def _reading_file(sheet: Sheet, unit: str, cut_short: str) -> MeterFile:
         refused=(current_a == 0) & ~(np.abs(ohm) > 0),  # under half a mA is written as 0 too
         moment_s=moments_s(stamps),
     )
-    return MeterFile("AGI SuperSting", readings, positions, False, cut_short=cut_short)
+    return MeterFile(
+        "AGI SuperSting", readings, positions, False, cut_short=cut_short, remarks=sheet.said()
+    )
 
 
 def _chargeability(sheet: Sheet) -> tuple[Floats, Floats]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from drivers._errors import IncompleteError, UnreadableError
 from drivers.formats._limits import ROWS
+from drivers.formats._remarks import doubt
 from drivers.formats._text import Row, is_number
 from drivers.formats.meters._electrodes import number_as_written, number_by_place
 from drivers.formats.meters._file import MeterFile
@@ -16,6 +17,7 @@ from drivers.formats.meters._growing import NO_READINGS, finished
 from drivers.formats.meters._quantities import DAY_S, loop_ohm, moments_s, ratio, used_windows
 from drivers.formats.meters._sheet import Sheet, find_header, rows_of, sheet_under
 from qc._arrays import Floats, Ints
+from qc._findings import counted
 from qc.resistivity._readings import Readings
 
 _PLACES = [
@@ -67,7 +69,11 @@ def read_syscal_text(text: str) -> MeterFile:
         loop_ohm=np.where(written_ohm > 0, written_ohm, loop_ohm(sheet.extras("vab"), current_a)),
         moment_s=moments_s(sheet.texts("date")),
     )
-    return MeterFile("IRIS Syscal text", readings, positions, numbered, cut_short=cut_short)
+    if overloaded := int((sheet.extras("overload") > 0).sum()):
+        sheet.remarks.append(doubt(f"marks {counted(overloaded, 'reading')} as overloaded"))
+    return MeterFile(
+        "IRIS Syscal text", readings, positions, numbered, cut_short=cut_short, remarks=sheet.said()
+    )
 
 
 def _blank_separated(lines: list[str], header: Row) -> Sheet:

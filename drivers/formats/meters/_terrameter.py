@@ -11,7 +11,7 @@ from drivers._errors import IncompleteError
 from drivers.formats._text import Row, split
 from drivers.formats.meters._electrodes import coordinates, number_by_place
 from drivers.formats.meters._file import MeterFile
-from drivers.formats.meters._growing import NO_READINGS, whole_rows
+from drivers.formats.meters._growing import NO_READINGS, whole_rows, without_prose
 from drivers.formats.meters._quantities import loop_ohm, mean_of_windows, moments_s, used_windows
 from drivers.formats.meters._sheet import HEAD_CHARACTERS, Sheet, sheet_under, untitled
 from qc.resistivity._readings import REMOTE, ContactTest, Readings
@@ -30,11 +30,11 @@ def read_terrameter(text: str) -> MeterFile:
     assert found is not None
     lines, separator = text.split("\n"), found[1]
     table = _table(lines, text.count("\n", 0, found.start()), separator)
-    rows, cut_short = whole_rows(table.rows, text)
+    rows, cut_short = whole_rows(without_prose(table).rows, text)
     tests, cut_tests = whole_rows(_test_rows(lines, separator), text)
     if not rows and not tests:
         raise IncompleteError(cut_short or NO_READINGS)
-    sheet = Sheet(table.header, rows)
+    sheet = table.with_rows(rows)
     tested = untitled(tests, ["X", "Y", "Z", "the resistance"])
     points = coordinates(sheet, [name + axis for name in "abmn" for axis in "xyz"]).reshape(-1, 3)
     numbers, positions = number_by_place(np.vstack([points, coordinates(tested, range(3))[:, 0]]))
@@ -65,7 +65,13 @@ def read_terrameter(text: str) -> MeterFile:
     )
     cut_short = cut_short or cut_tests or ("" if rows else "has electrode tests but no readings")
     return MeterFile(
-        "ABEM Terrameter LS", readings, positions, False, contacts, cut_short=cut_short
+        "ABEM Terrameter LS",
+        readings,
+        positions,
+        False,
+        contacts,
+        cut_short=cut_short,
+        remarks=sheet.said(),
     )
 
 
@@ -83,5 +89,5 @@ def _test_rows(lines: list[str], separator: str) -> list[Row]:
             "Y",
             "Z",
         ]:
-            return _table(lines, index, separator).rows
+            return without_prose(_table(lines, index, separator)).rows
     return []

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
+from drivers.formats._remarks import doubt
 from drivers.formats._text import Row, below_heading, is_number, words
 from drivers.formats._unified import data_titles, parse_unified
 from drivers.formats.meters._electrodes import (
@@ -58,16 +60,23 @@ def is_udf(text: str) -> bool:
 def read_udf(text: str) -> MeterFile:
     titles = _titles(text)
     file = parse_unified(text, titles or _UNTITLED)
-    titles = titles or _UNTITLED[: len(file.rows[0].cells)]
-    sheet, cut_short = finished(Sheet(Row(file.rows[0].line - 1, titles), file.rows), text)
+    remarks = []
+    if titles is None:
+        titles = _UNTITLED[: len(file.rows[0].cells)]
+        remarks = [doubt(f"has no titles over its readings, which are taken as {' '.join(titles)}")]
+    sheet, cut_short = finished(Sheet(Row(file.rows[0].line - 1, titles), file.rows, remarks), text)
     sheet.require_width(len(titles))
     abmn = electrode_numbers(sheet, ELECTRODES, range(1, len(file.positions) + 1))
     points = np.vstack([np.full(3, np.inf), file.positions])
     remote = is_remote(points)
-    ohm = np.where(sheet.extras("valid") == 0, np.nan, _resistance_ohm(sheet, points[abmn]))
+    ohm = _resistance_ohm(sheet, points[abmn])
     readings = titled_readings(sheet, np.where(remote[abmn], REMOTE, abmn), ohm)
+    if not np.nan_to_num(sheet.extras(CURRENT)).any():  # an unset column, and no open loop
+        readings = replace(readings, refused=np.zeros(len(readings), bool))
     positions = {e: place for e, place in as_positions(file.positions).items() if not remote[e]}
-    return MeterFile("unified data format", readings, positions, cut_short=cut_short)
+    return MeterFile(
+        "unified data format", readings, positions, cut_short=cut_short, remarks=sheet.said()
+    )
 
 
 def _resistance_ohm(sheet: Sheet, points: Floats) -> Floats:

@@ -25,6 +25,7 @@ from qc.resistivity._pairs import is_quadrupole
 from qc.resistivity._readings import REMOTE
 
 _TITLE = "Spreadwatch export"
+_STEEPEST = 3.0  # rise over run: no line is laid on ground over 70 degrees
 _RESISTANCES_FOLLOW = ["11", "0", "Type of measurement (0=app. resistivity,1=resistance)", "1"]
 _IP_HEADER = ["Chargeability", "mV/V", "0.0 1.0"]  # the delay and the length, which are not known
 _ERROR_HEADER = ["Error estimate for data present", "Type of error estimate (0=same unit as data)"]
@@ -113,6 +114,12 @@ def format_res2dinv(
             "a Res2DInv file holds one straight line, and this survey covers an area. "
             "Use Res3DInv or the unified format"
         )
+    order = np.argsort(along_m)
+    if (np.abs(np.diff(positions[used, 2][order])) > _STEEPEST * np.diff(along_m[order])).any():
+        raise ValueError(
+            "this Res2DInv file is for electrodes on the surface, and some of these stand below "
+            "others, as in a borehole. Use the unified format"
+        )
     places = np.zeros((len(positions), 2))
     places[used] = np.column_stack([along_m, positions[used, 2]])
     spacing = _metres([smallest_spacing_m(places[used])])
@@ -120,8 +127,8 @@ def format_res2dinv(
     if rows.ip_mv_v is not None:
         body = ["1", *_IP_HEADER, *_general_array(places, rows, rows.ip_mv_v)]
     elif rows.sigma_ohm is not None:
-        # pyGIMLi looks for the error one column further on, so it stands in both.
-        errors = rows.sigma_ohm, rows.sigma_ohm
+        # pyGIMLi looks for the error one column further on, and takes it as a fraction.
+        errors = rows.sigma_ohm, rows.sigma_ohm / np.abs(rows.ohm)
         body = ["0", *_ERROR_HEADER, "0", *_general_array(places, rows, *errors)]
     else:
         body = ["0", *_general_array(places, rows)]

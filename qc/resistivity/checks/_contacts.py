@@ -15,10 +15,10 @@ from scipy.optimize import nnls
 from qc._arrays import Floats
 from qc._findings import Finding, Severity, listed
 from qc.resistivity._limits import Limits
+from qc.resistivity._readings import OPEN_OHM
 from qc.resistivity._runs import Log, Run
 from qc.resistivity.checks._blame import cables
 
-_OPEN_OHM = 150e3
 _WORST_USUAL_OHM = 15e3  # for one electrode: if most are worse than this, most are bad
 _TIMES_USUAL = {Severity.REDO: 10, Severity.WATCH: 4}
 _MILD_TIMES = 25
@@ -50,7 +50,7 @@ class Contacts:
 
 
 def judge_contacts(runs: Sequence[Run], log: Log, off: Collection[int], limits: Limits) -> Contacts:
-    trials = [test for test in _tests(runs, log) if test.ends]
+    trials = [test for test in _tests(runs, log, off) if test.ends]
     tests = [test for test in trials if not set(test.ends) & set(off)]
     if not tests:
         return Contacts([], set(), dict, trials, 0.0)
@@ -64,24 +64,26 @@ def judge_contacts(runs: Sequence[Run], log: Log, off: Collection[int], limits: 
         for finding in _culprits(tests, high, usual_ohm, severity):
             findings.setdefault(finding.electrode, finding)
     failed = {electrode for test in latest if test.failed for electrode in test.ends}
-    mild_ohm = min(max(_MILD_TIMES * usual_ohm, _WORST_USUAL_OHM), _OPEN_OHM)
+    mild_ohm = min(max(_MILD_TIMES * usual_ohm, _WORST_USUAL_OHM), OPEN_OHM)
     mild = {e for e, f in findings.items() if e and (f.value or np.inf) < mild_ohm} - failed
     solved = partial(_solved, latest, usual_ohm)
     return Contacts(list(findings.values()), mild, solved, trials, usual_ohm)
 
 
-def _tests(runs: Sequence[Run], log: Log) -> Iterator[Trial]:
+def _tests(runs: Sequence[Run], log: Log, off: Collection[int]) -> Iterator[Trial]:
     """In the order made. The channels of one injection are one test."""
     readings = log.readings
     failed = readings.refused | (readings.current_a == 0)
     loop_ohm = np.where(failed, np.inf, np.where(readings.loop_ohm > 0, readings.loop_ohm, np.nan))
+    # A meter drives no current for a reading that would sense at a dummy, whatever A and B are.
+    passed_over = failed & np.isin(readings.abmn[:, 2:], list(off)).any(axis=1)
     for index, run in enumerate(runs):
         for test in run.contacts:
             ends = tuple(sorted({test.electrode, test.other or 0} - {0}))
             if not np.isnan(test.ohm) or test.failed:
                 ohm = np.inf if np.isnan(test.ohm) else test.ohm
                 yield Trial(ends, ohm, test.failed, run.file, test.other is not None)
-        mine = log.run == index
+        mine = (log.run == index) & ~passed_over
         if np.isnan(loop_ohm[mine]).all():
             continue
         # With no loop resistance, a reading that has a value still shows that current flowed.
@@ -176,7 +178,7 @@ def _without(against: dict[int, set[int]], explained: set[int]) -> dict[int, set
 
 
 def _state(ohm: float, usual_ohm: float, verb: str) -> str:
-    if ohm >= _OPEN_OHM:
+    if ohm >= OPEN_OHM:
         return f"{verb} no contact"
     usual = f", where {kilo_ohm(usual_ohm)} is usual" if usual_ohm else ""
     return f"{verb} a bad contact: {kilo_ohm(ohm)}{usual}"
@@ -192,7 +194,7 @@ def kilo_ohm(ohm: float) -> str:
 
 def _solved(latest: list[Trial], usual_ohm: float) -> dict[int, float]:
     """Non-negative least squares. What a chain of loops leaves open is kept near the usual."""
-    tests = [test for test in latest if 0 < test.ohm < _OPEN_OHM][-3000:]
+    tests = [test for test in latest if 0 < test.ohm < OPEN_OHM][-3000:]
     if not tests or usual_ohm <= 0:
         return {}
     electrodes = sorted({e for test in tests for e in test.ends})
