@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmarks picker screenshot
+.PHONY: demo test test-windows test-arm lint benchmarks picker screenshot
 
 demo: $(VENV)/.installed
 	$(BIN)/spreadwatch demo $(ARGS)
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
+
+test-windows test-arm: test-%: $(VENV)/.installed-dev
+	$(BIN)/pytest tests/platforms -k $* $(ARGS)
 
 lint: $(VENV)/.installed-dev node_modules/.installed
 	$(BIN)/ruff check .

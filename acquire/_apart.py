@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import asyncio
-import multiprocessing
 import os
-import signal
+import pickle
+import subprocess
 import sys
+import weakref
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar
@@ -16,61 +17,83 @@ from acquire._errors import UsageError
 _T = TypeVar("_T")
 _NICENESS = 3  # any more, and a busy machine starves it
 _PATIENCE_S = 600
+# Out of the terminal's reach: Ctrl-C is the daemon's to handle.
+if sys.platform == "win32":
+    _FLAGS = subprocess.CREATE_NO_WINDOW | subprocess.BELOW_NORMAL_PRIORITY_CLASS
+    _DETACHED: dict[str, Any] = {"creationflags": _FLAGS}
+else:
+    _DETACHED: dict[str, Any] = {"process_group": 0}
 
 
 class Apart:
     """Started when first needed, and again if it has died. It ends when we do."""
 
     def __init__(self) -> None:
-        self._process: Any = None
-        self._pipe: Any = None
+        self._process: subprocess.Popen[bytes] | None = None
+        self._end: Callable[[], object] = lambda: None
         self._turn = asyncio.Lock()
 
     async def __call__(self, work: Callable[[], _T]) -> _T:
         """`work` and its result are pickled."""
         async with self._turn:
             try:
-                failed, outcome = await asyncio.to_thread(self._exchange, work)
-            except (OSError, EOFError) as error:
-                self._end()
-                cause = str(error) or "it was stopped, perhaps for want of memory"
+                async with asyncio.timeout(_PATIENCE_S):
+                    failed, outcome = await asyncio.to_thread(_exchange, self._running(), work)
+            except (OSError, EOFError, pickle.UnpicklingError) as error:
+                self.close()
+                slow = isinstance(error, TimeoutError)
+                cause = "it took too long" if slow else "it was stopped, perhaps for want of memory"
                 raise UsageError(f"The work failed ({cause}). The session is unharmed.") from error
             except asyncio.CancelledError:
-                self._end()
+                self.close()
                 raise
         if failed:
             raise outcome
         return outcome
 
-    def _exchange(self, work: Callable[[], object]) -> tuple[bool, Any]:
-        if self._process is None or not self._process.is_alive():
-            context = multiprocessing.get_context("spawn")
-            self._pipe, theirs = context.Pipe()
-            process = context.Process(target=_serve, args=[theirs], daemon=True)
-            with theirs:
-                process.start()
-            self._process = process
-        self._pipe.send(work)
-        if not self._pipe.poll(_PATIENCE_S):
-            raise TimeoutError("it took too long")
-        return self._pipe.recv()
+    def close(self) -> None:
+        self._end()
 
-    def _end(self) -> None:
-        if self._process is not None:
-            self._process.kill()
-            self._process.join(1)
-            self._process = None
+    def _running(self) -> subprocess.Popen[bytes]:
+        if self._process is None or self._process.poll() is not None:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", __name__],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+                **_DETACHED,
+            )
+            self._end = weakref.finalize(self, _kill, self._process)
+        return self._process
 
 
-def _serve(pipe: Any) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the daemon's to handle
+def _exchange(process: Any, work: Callable[[], object]) -> tuple[bool, Any]:
+    process.stdin.write(pickle.dumps(work))
+    process.stdin.flush()
+    return pickle.load(process.stdout)
+
+
+def _kill(process: subprocess.Popen[bytes]) -> None:
+    process.kill()
+    with suppress(subprocess.TimeoutExpired):
+        process.wait(1)
+
+
+def _serve() -> None:
+    results = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # or a library's chatter would spoil them
     if sys.platform != "win32":
         os.nice(_NICENESS)
-    with suppress(EOFError, OSError):
-        while True:
-            work = pipe.recv()
-            try:
-                outcome = False, work()
-            except Exception as error:
-                outcome = True, error
-            pipe.send(outcome)
+    while True:
+        work = pickle.load(sys.stdin.buffer)  # which raises, and so ends this, once we have gone
+        try:
+            outcome = False, work()
+        except Exception as error:
+            outcome = True, error
+        results.write(pickle.dumps(outcome))
+        results.flush()
+
+
+if __name__ == "__main__":
+    _serve()

@@ -34,7 +34,7 @@ TARGETS = {
     "pi-bookworm": _linux("3.11", "aarch64", glibc=36),
     "pi-trixie": _linux("3.13", "aarch64", glibc=40),
     "linux": _linux("3.11", "x86_64", glibc=36),
-    "windows": Target("3.13", "x86_64-pc-windows-msvc", ("win_amd64",)),
+    "windows": Target("3.11", "x86_64-pc-windows-msvc", ("win_amd64",)),
     "macos": Target("3.13", "aarch64-apple-darwin", ("macosx_13_0_arm64",)),
     "macos-intel": Target("3.13", "x86_64-apple-darwin", ("macosx_13_0_x86_64",)),
 }
@@ -60,6 +60,25 @@ def fill(folder: Path, target: Target, python: str | None, own_wheel: Path) -> N
             shutil.copyfile(wheel, folder / wheel.name)
 
 
+def add_windows_installer(folder: Path, python: str) -> str:
+    """With conda-forge's Python if it can be fetched, so that the laptop needs none."""
+    shutil.copytree(DEPLOY / "windows", folder, dirs_exist_ok=True)
+    shutil.rmtree(folder / "python", ignore_errors=True)
+    if (micromamba := shutil.which("micromamba")) is None:
+        return f"the laptop needs Python {python}, since micromamba is not here to fetch it"
+    with tempfile.TemporaryDirectory() as scratch:
+        create = ["create", "--yes", "--quiet", f"--prefix={(fetched := Path(scratch, 'python'))}"]
+        wanted = ["--platform=win-64", "--override-channels", "--channel=conda-forge"]
+        subprocess.run([micromamba, *create, *wanted, f"python={python}"], check=True)
+        for part in ("DLLs", "Lib"):
+            shutil.copytree(fetched / part, folder / "python" / part)
+        # Beside python.exe, the libraries are found with nothing on the PATH.
+        for pattern in ("*.exe", "*.dll", "LICENSE*", "Library/bin/*.dll"):
+            for file in fetched.glob(pattern):
+                shutil.copyfile(file, folder / "python" / file.name)
+    return f"with Python {python}"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("kit", type=Path, help="gets a folder for each target, and the installer")
@@ -80,6 +99,9 @@ def main() -> None:
                 fill(options.kit / name, TARGETS[name], options.python, own_wheel)
                 sizes = [wheel.stat().st_size for wheel in (options.kit / name).glob("*.whl")]
                 print(f"{name}: {len(sizes)} wheels, {sum(sizes) / 1e6:.0f} MB", flush=True)
+                if name == "windows":
+                    python = options.python or TARGETS[name].python
+                    print(f"{name}: {add_windows_installer(options.kit / name, python)}")
         shutil.copytree(DEPLOY, options.kit / "deploy", dirs_exist_ok=True)
     except subprocess.CalledProcessError:
         sys.exit("The kit is not complete. The cause is above.")

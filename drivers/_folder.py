@@ -7,6 +7,7 @@ import contextlib
 import logging
 import os
 import re
+import sys
 from collections.abc import AsyncGenerator, Iterator
 from dataclasses import dataclass, replace
 from hashlib import sha256
@@ -26,6 +27,8 @@ _RECORD_NAME = re.compile(
     r"(?i)\.(dat|sg2|seg2|sgy|segy|su)$"
 )  # only to give these their turn first
 SESSION_MARK = "journal.sqlite"
+# Python on Windows gives one error for both.
+HELD_OPEN = "is still open in the program that writes it, or may not be read"
 _UNMOUNTED = "it is empty, and no longer the same folder"
 _EMPTIED = "all its files have gone at once"
 # In one look. A flood of other files is taken in by turns, so that no record waits behind it.
@@ -69,6 +72,8 @@ def read_file(path: Path, limit: Limit = FILE_BYTES) -> bytes:
         limit.check(path.stat().st_size)
         return path.read_bytes()
     except OSError as error:
+        if isinstance(error, PermissionError) and sys.platform == "win32" and path.is_file():
+            raise UnreadableError(HELD_OPEN) from error
         raise UnreadableError(f"cannot be opened ({error.strerror})") from error
 
 

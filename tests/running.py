@@ -33,13 +33,13 @@ def checked(*arguments):
 
 
 class Running:
-    def __init__(self, process, url):
-        self.process, self.url = process, url
-        self.client = httpx.Client(base_url=url, timeout=PATIENCE_S, trust_env=False)
+    def __init__(self, process, url, patience_s=PATIENCE_S):
+        self.process, self.url, self.patience_s = process, url, patience_s
+        self.client = httpx.Client(base_url=url, timeout=patience_s, trust_env=False)
 
     def until(self, wanted):
         """The first state on the event stream that is `wanted`."""
-        deadline_s = time.monotonic() + PATIENCE_S
+        deadline_s = time.monotonic() + self.patience_s
         with self.client.stream("GET", "api/events") as stream:
             for line in stream.iter_lines():
                 state = json.loads(line[5:]) if line.startswith("data:") else None

@@ -179,18 +179,22 @@ def _model(
 
 @_app.command("serve")
 def _serve(
-    session: Annotated[Path, typer.Option(help="The folder that keeps the day.")],
     survey: Annotated[Path | None, typer.Argument(help="A survey file (TOML).")] = None,
+    session: Annotated[Path | None, typer.Option(help="The folder that keeps the day.")] = None,
     watch: Annotated[Path | None, typer.Option(help="The folder that records land in.")] = None,
     geometry: _Geometry = None,
     port: _Port = _DEFAULT_PORT,
     lan: _Lan = False,
     mirror: Annotated[Path | None, typer.Option(help="Keep a second copy in this folder.")] = None,
+    browser: _Browser = False,
 ) -> None:
-    """Drive the instruments, check each record as it lands, and show the crew on a page."""
+    """Drive the instruments, check each record as it lands, and show the crew on a page.
+
+    With no --session, all is kept in the folder Spreadwatch among your documents.
+    """
     from acquire.cli._live import serve
 
-    serve(survey, session, watch, geometry, port, lan, mirror)
+    serve(survey, session, watch, geometry, port, lan, mirror, browser)
 
 
 @_app.command("doctor")
@@ -344,6 +348,8 @@ def main() -> None:
     debug = bool(os.environ.get("SPREADWATCH_DEBUG"))
     logging.basicConfig(format="%(message)s")
     logging.getLogger("acquire").setLevel(logging.DEBUG if debug else logging.WARNING)
+    if not debug:  # on Windows it prints a traceback for each tablet that drops out
+        logging.getLogger("asyncio").setLevel(logging.CRITICAL)
     # Our matrices are small: more threads only spin, and take the page's core.
     for library in ("OPENBLAS", "OMP", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")

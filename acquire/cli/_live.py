@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import webbrowser
 from contextlib import closing
 from pathlib import Path
 
@@ -10,21 +11,29 @@ from acquire._errors import UsageError
 from acquire._journal import Journal
 from acquire._survey_file import SurveyFile, read_survey_file, require_geometry
 from acquire.cli._running import run, say
+from acquire.cli._setting_up import home_folder
 from acquire.keeping._last_stop import keep_marked, marked_as_running, tell_of_cut
 from acquire.keeping._mirror import Mirror
 from acquire.keeping._room import watch_room
-from acquire.web._server import listen
+from acquire.web._server import is_served, listen
 
 
 def serve(
     survey_path: Path | None,
-    session: Path,
+    session: Path | None,
     watch: Path | None,
     geometry: Path | None,
     port: int,
     lan: bool,
     mirror: Path | None = None,
+    browser: bool = False,
 ) -> None:
+    if browser and is_served(address := f"http://127.0.0.1:{port}/"):  # a second double click
+        webbrowser.open(address)
+        return
+    if session is None:
+        home = home_folder()
+        session, survey_path = home / "session", survey_path or home / "survey.toml"
     survey = read_survey_file(survey_path) if survey_path else SurveyFile()
     watch, geometry = watch or survey.watch, geometry or survey.geometry
     if geometry:
@@ -55,7 +64,7 @@ def serve(
         if second := Mirror(session, mirror) if mirror else None:
             jobs.append(second.run(daemon))
         try:
-            run(daemon, listener, *jobs, pairings_file=session / "pairings.json")
+            run(daemon, listener, *jobs, pairings_file=session / "pairings.json", browser=browser)
         finally:
             if second:
                 say(second.finish())

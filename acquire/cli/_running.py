@@ -12,6 +12,7 @@ import signal
 import socket
 import sys
 import threading
+import time
 import webbrowser
 from collections.abc import Callable, Coroutine, Iterator
 from pathlib import Path
@@ -25,6 +26,7 @@ from acquire.web._pairings import Pairings
 from acquire.web._server import Server, addresses
 
 _M_ARENA_MAX = -8
+_CTRL_CLOSE_EVENT, _CLOSING_S = 2, 5.0  # Windows allows no longer
 _ENDING = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
 
 
@@ -79,10 +81,32 @@ def on_ending_signals(stop: Callable[[], object]) -> Iterator[None]:
         del wanted[hang_up]
     before = {number: signal.signal(number, handler) for number, handler in wanted.items()}
     try:
-        yield
+        with _on_closing_the_window(stop):
+            yield
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+
+
+@contextlib.contextmanager
+def _on_closing_the_window(stop: Callable[[], object]) -> Iterator[None]:
+    """Windows ends a process as soon as its handler returns, so this one waits to be ended."""
+    if sys.platform == "win32":
+
+        @ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)
+        def handle(event: int) -> bool:
+            if is_closing := event >= _CTRL_CLOSE_EVENT:  # or logging off, or shutting down
+                stop()
+                time.sleep(_CLOSING_S)
+            return is_closing
+
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(handle, True)
+        try:
+            yield
+        finally:
+            ctypes.windll.kernel32.SetConsoleCtrlHandler(handle, False)
+    else:
+        yield
 
 
 def _show_code(code: str, address: str) -> None:

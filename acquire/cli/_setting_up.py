@@ -14,6 +14,20 @@ def write_survey_file(path: Path) -> None:
     print(f"Wrote {path}. Edit it, then run: spreadwatch serve {path} --session DAY")
 
 
+def home_folder() -> Path:
+    """For a start with no arguments: a survey file that watches the folder `records` beside it."""
+    documents = Path.home() / "Documents"
+    home = (documents if documents.is_dir() else Path.home()) / "Spreadwatch"
+    try:
+        (home / "records").mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise UsageError(f"{home} cannot be made ({error.strerror}).") from error
+    if not (survey := home / "survey.toml").exists():
+        example = files("acquire").joinpath("survey.toml").read_bytes()
+        write_new(survey, example.replace(b"# watch =", b"watch =", 1))
+    return home
+
+
 def write_new(path: Path, data: bytes) -> None:
     try:
         with path.open("xb") as file:

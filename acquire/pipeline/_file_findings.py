@@ -15,6 +15,7 @@ from acquire.pipeline._inbox import Entry, Inbox
 from acquire.pipeline._positions import listed_name
 from acquire.pipeline._records import Picked
 from drivers._errors import ForeignFileError, TooLargeError
+from drivers._folder import HELD_OPEN
 from drivers.formats._geometry import Geometry
 from drivers.formats._record import FOOT_M
 from qc._findings import Advice, Finding, Severity, listed
@@ -45,6 +46,11 @@ def _each_unreadable(entries: list[Entry], inbox: Inbox) -> Iterator[tuple[Findi
         earlier = next((old for old in inbox.entries if old.origin == entry.origin), None)
         if isinstance(entry.error, DeadlyFileError):
             action = "The file is kept. Shoot or measure it again, and report this fault."
+        elif str(entry.error) == HELD_OPEN:
+            severity, action = (
+                Severity.WATCH,
+                "Close it there. It is checked as soon as it is free.",
+            )
         elif isinstance(entry.error, TooLargeError):
             action = "Split it into smaller files. If it is not survey data, move it elsewhere."
         elif entry.is_named_geometry or "mistake on line" in str(entry.error):

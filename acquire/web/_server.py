@@ -6,7 +6,9 @@ import contextlib
 import errno
 import os
 import socket
+import urllib.request
 from collections.abc import Generator
+from http.client import HTTPException
 
 import uvicorn
 from fastapi import FastAPI
@@ -30,6 +32,14 @@ def listen(port: int, *, lan: bool) -> socket.socket:
         ) from error
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each answer waits 40 ms
     return listener
+
+
+def is_served(address: str) -> bool:
+    """Whether a Spreadwatch answers there already."""
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with contextlib.suppress(OSError, HTTPException), direct.open(address, timeout=2) as page:
+        return b"Spreadwatch" in page.read(4096)
+    return False
 
 
 def addresses(listener: socket.socket) -> list[str]:

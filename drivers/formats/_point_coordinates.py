@@ -114,7 +114,8 @@ def _metres(row: Row, column: int, axis: str, unit_m: float) -> float:
 
 def _degrees(row: Row, column: int, name: str) -> float:
     """Decimal, or with minutes and seconds, and a sign or a letter."""
-    found = _ANGLE.fullmatch(row.text(column))
+    decimal = to_float(row.text(column))
+    found = _ANGLE.fullmatch(row.text(column) if np.isnan(decimal) else f"{decimal:.12f}")
     parts = [to_float(part or "0") for part in found.groups()[1:4]] if found else [np.nan] * 3
     degrees = parts[0] + parts[1] / 60 + parts[2] / 3600
     if found is None or not degrees <= (90 if name == "latitude" else 180) or max(parts[1:]) >= 60:
@@ -152,6 +153,10 @@ def _as_read(columns: Columns, chosen: dict[str, int], units: dict[str, float]) 
     unknown = [columns.title(column) for column in columns.unknown_numbers()]
     doubtful = [title for title in unknown if "z" not in chosen or _MAY_MATTER.search(title)]
     remarks = []
+    if "z" not in chosen and (empty := columns.all_of("z")):
+        remarks.append(
+            Remark(f"has no values under {columns.title(empty[0])!r}: the ground is flat")
+        )
     if any(title.lower() != key or units.get(key) != 1 for key, title in titles.items()):
         projected = ", projected to metres from its first point" * ("latitude" in chosen)
         remarks.append(Remark(f"is read with {listed(taken)}{projected}"))

@@ -1,10 +1,15 @@
 import asyncio
+import os
+import re
 import shutil
 import signal
+import subprocess
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import httpx
+import psutil
 import pytest
 
 from acquire._daemon import Daemon
@@ -12,7 +17,7 @@ from acquire._errors import UsageError
 from acquire._journal import Journal
 from acquire.pipeline._day import Day
 from acquire.web._app import create_app
-from tests.running import PATIENCE_S, checked, run, running
+from tests.running import COMMAND, PATIENCE_S, Running, checked, run, running
 from tests.seismic import Spread
 
 
@@ -129,3 +134,26 @@ async def test_slices_and_statics_are_served(daemon, tmp_path):
     assert cut["reduced_s"] == pytest.approx([intercept_s] * 100, abs=0.0005)
     triggers_s = [shot["trigger_s"] for shot in statics["shots"]]
     assert triggers_s == pytest.approx([0, 0.005, 0, 0, 0], abs=0.0003)
+
+
+@pytest.mark.parametrize("slow", ["api/report.pdf", "api/sections/tomography"])
+def test_ctrl_c_during_slow_work_ends_everything_without_a_word_of_complaint(tmp_path, slow):
+    (records := tmp_path / "Spreadwatch/records").mkdir(parents=True)
+    Spread().save(records, [0, 23, 46])
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    command, at_home = [COMMAND, "serve", "--port", "0"], os.environ | {"HOME": str(tmp_path)}
+    with subprocess.Popen(command, env=at_home, start_new_session=True, **pipes) as process:
+        try:
+            url = next(m[0] for line in process.stdout if (m := re.search(r"http://\S+/", line)))
+            with (daemon := Running(process, url)).client, ThreadPoolExecutor() as tablet:
+                daemon.until_file("3.dat")
+                asked = tablet.submit(daemon.client.get, slow)
+                while not (workers := psutil.Process(process.pid).children()):
+                    assert not asked.done()
+                os.killpg(process.pid, signal.SIGINT)  # as a terminal does
+                assert process.communicate(timeout=PATIENCE_S)[1] == ""
+        finally:
+            process.kill()
+    assert process.returncode == 0
+    assert psutil.wait_procs(workers, 10)[1] == []
+    assert (tmp_path / "Spreadwatch/session/journal.sqlite").exists()

@@ -1,0 +1,1 @@
+"""`make test-windows` and `make test-arm`: the offline kit, under emulation."""
