@@ -279,8 +279,8 @@ def _export(
         str,
         typer.Option(
             "--format",
-            help="Picks: sgt, vs, csv. Readings: udf, res2dinv, res2dinv-no-errors, "
-            "res3dinv, r2, vtk. "
+            help="Picks: sgt, vs, csv. Readings: udf, res2dinv, res3dinv, r2, vtk. "
+            "For ResIPy: res2dinv-no-errors. "
             "What to measure again: sequence, ohmpi, syscal, supersting. "
             "GNSS marks: stations.",
         ),
