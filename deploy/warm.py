@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from acquire._daemon import _warm_up
+from acquire.daemon import warm_up
 
 _ELECTRODES = _GEOPHONES = 24
 
@@ -35,7 +35,7 @@ def _refraction_line() -> str:
 
 
 def main() -> None:
-    _warm_up()
+    warm_up()
     program = Path(sys.executable).with_name("spreadwatch")
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "line.ohm").write_text(_wenner_line(), encoding="ascii")

@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from acquire.report._sections import side_by_side
-from acquire.sections._methods import TITLES, Interpreter
-from qc.sections._pictures import depth_at_m, grids_of
+from acquire.outputs.report._sections import side_by_side
+from acquire.outputs.sections import TITLES, Interpreter
+from qc.sections import depth_at_m, grids_of
 from tests.conftest import SHARED
-from tests.sections.surveys import state_of
+from tests.qc.sections.surveys import state_of
 
 LINES = "summit-line", "geode-line"
 METHODS = "time-term", "grm", "plus-minus", "intercept", "xtv", "tomography"

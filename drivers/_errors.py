@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qc._findings import Position
+from qc import Position
 
 
 class UnreadableError(ValueError):

@@ -5,15 +5,13 @@ import math
 from contextlib import asynccontextmanager
 from unittest.mock import patch
 
-from acquire._daemon import Daemon
-from acquire._journal import NoJournal
-from acquire._rig_settings import Rig
-from acquire._survey_file import Settings
-from acquire.control import _instruments
+from acquire.control import MeterControl, _instruments
 from acquire.control._control import Control
-from acquire.control._meter import MeterControl
-from drivers.instruments._interfaces import InstrumentError, Reading
-from qc.resistivity._readings import ContactTest
+from acquire.daemon import Daemon
+from acquire.settings import Rig, Settings
+from acquire.store import NoJournal
+from drivers.instruments import InstrumentError, Reading
+from qc.resistivity import ContactTest
 from tests.running import PATIENCE_S
 
 
@@ -87,7 +85,7 @@ class Operator:
 
     async def outcome(self):
         assert (status := await self.held())["phase"] == "ended", status
-        last = max(e.seq for e in await self.daemon.scribe.events() if e.kind != "shown")
+        last = max(e.seq for e in await self.daemon.writer.events() if e.kind != "shown")
         return await self.until(lambda state: state.seq >= last)
 
 
@@ -104,7 +102,7 @@ async def operating(meter, store=None, remotes=(), unused=(), spacing_m=2.0, **s
     with (
         patch.object(_instruments, "meter_for", lambda *_: meter),
         patch.object(Control, "pause_s", 0.02),
-        patch("acquire._daemon._warm_up"),
+        patch("acquire.daemon._daemon.warm_up"),
     ):
         settings = Settings.model_validate({"resistivity": {"unused_electrodes": unused}})
         daemon = Daemon(store or NoJournal(), settings=settings, rig=rig)

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import httpx
 
-from acquire._journal import Journal
-from acquire.pipeline._day import Day
-from acquire.replay._player import Player
-from acquire.web._app import create_app
+from acquire.analysis import Day
+from acquire.store import Journal
+from acquire.training import Player
+from acquire.web import create_app
 from tests.resistivity import rows
 from tests.running import PATIENCE_S
 

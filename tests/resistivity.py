@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from qc.resistivity._limits import Limits
-from qc.resistivity._readings import Readings
-from qc.resistivity._runs import Run
-from qc.resistivity._survey import Survey
+from qc.resistivity import Limits, Readings, Run, Survey
 from tests.seismic import line
 
 

@@ -2,9 +2,9 @@
 
 from contextlib import contextmanager
 
-from simulators.instruments._wire import Wire
-from simulators.instruments.keithley._rig import KeithleyRig
-from simulators.resistivity._site import Site
+from simulators.instruments import Wire
+from simulators.instruments.keithley import KeithleyRig
+from simulators.resistivity import Site
 from tests.running import running
 from tests.seismic import line
 

@@ -6,10 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from drivers.formats import Seg2File, Seg2Trace, encode_seg2
-from qc.seismic import Gather, pick_first_breaks
-from qc.seismic._limits import Limits
-from qc.seismic._shot import Shot, Traces
-from qc.seismic._survey import Survey
+from qc.seismic import Gather, Limits, Shot, Survey, Traces, pick_first_breaks
 
 
 def line(count=24, spacing_m=2.0, start_m=0.0):

@@ -299,8 +299,8 @@ def _export(
     ] = None,
 ) -> None:
     """Write picks, readings or the next sequence for other programs."""
-    from acquire._export_readings import VirtualChoice
     from acquire.cli._stored import write_export
+    from acquire.outputs.exports import VirtualChoice
 
     if array is None and (spacing, azimuth) != (None, None):
         raise UsageError("--spacing and --azimuth describe a virtual array: name one with --array.")

@@ -15,13 +15,12 @@ from rich.table import Table
 from rich.text import Text
 
 from acquire._errors import UsageError
-from acquire._journal import Journal, NoJournal
-from acquire._survey_file import read_survey_file, require_geometry
-from acquire.pipeline._day import Day
-from acquire.pipeline._state import State
-from drivers._folder import SESSION_MARK, files_under, natural_key
-from qc._findings import Severity, counted, listed
-from qc.resistivity._runs import named
+from acquire.analysis import Day, State
+from acquire.settings import read_survey_file, require_geometry
+from acquire.store import Journal, NoJournal
+from drivers.folders import SESSION_MARK, files_under, natural_key
+from qc import Severity, counted, listed
+from qc.resistivity import named
 
 _T = TypeVar("_T")
 _STYLES = {Severity.REDO: "bold red", Severity.WATCH: "bold yellow", Severity.INFO: "dim"}

@@ -10,23 +10,20 @@ from pathlib import Path
 
 import numpy as np
 
-from acquire._daemon import Daemon
 from acquire._errors import RefusedError
-from acquire._journal import Journal, Json
-from acquire._survey_file import SurveyFile
+from acquire._json import Json
+from acquire.analysis import State
 from acquire.cli._running import run, say
-from acquire.control._meter import Action, MeterControl
-from acquire.control._seismograph import SeismographControl
-from acquire.pipeline._state import State
-from acquire.web._server import listen
-from qc._findings import Severity
-from simulators.instruments._dataq import DataqSimulator
-from simulators.instruments._wire import Wire
-from simulators.instruments.keithley._rig import KeithleyRig
-from simulators.resistivity._faults import Faults
-from simulators.resistivity._site import Site
-from simulators.seismic._line import Line
-from simulators.seismic._mishaps import Mishaps
+from acquire.control import Action, MeterControl, SeismographControl
+from acquire.daemon import Daemon
+from acquire.runtime import listen
+from acquire.settings import SurveyFile
+from acquire.store import Journal
+from qc import Severity
+from simulators.instruments import DataqSimulator, Wire
+from simulators.instruments.keithley import KeithleyRig
+from simulators.resistivity import Faults, Site
+from simulators.seismic import Line, Mishaps
 
 _GEOPHONES = np.outer(4.0 * np.arange(8), [1, 0, 0])
 _STAKES = np.outer(2.0 * np.arange(24), [1, 0, 0])

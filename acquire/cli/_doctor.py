@@ -10,14 +10,18 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from acquire._errors import UsageError
-from acquire._survey_file import read_survey_file
-from acquire.doctor._clock import check_clock
-from acquire.doctor._places import check_disk, check_inputs
-from acquire.doctor._ports import check_instruments, check_page_port
-from acquire.doctor._power import check_power
-from acquire.doctor._results import Result
-from acquire.doctor._session import Examination
-from qc._findings import counted
+from acquire.doctor import (
+    Examination,
+    Result,
+    check_clock,
+    check_disk,
+    check_inputs,
+    check_instruments,
+    check_page_port,
+    check_power,
+)
+from acquire.settings import read_survey_file
+from qc import counted
 
 
 def doctor(survey: Path | None, session: Path | None, port: int) -> int:

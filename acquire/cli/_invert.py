@@ -12,12 +12,11 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from acquire._errors import UsageError
-from acquire._survey_file import mistake_in, read_survey_file
 from acquire.cli._stored import stored_state, write_text
-from acquire.sections._export import FORMATS, as_json, table_csv
-from acquire.sections._methods import TITLES, Interpreter, Result
-from acquire.sections._settings import SectionSettings
-from qc.sections._section import UnsupportedError
+from acquire.outputs.exports import SECTION_FORMATS, as_json, table_csv
+from acquire.outputs.sections import TITLES, Interpreter, Result
+from acquire.settings import SectionSettings, mistake_in, read_survey_file
+from qc.sections import UnsupportedError
 
 
 def invert(
@@ -31,7 +30,7 @@ def invert(
     if method is not None and method not in TITLES:
         raise UsageError(f"There is no method {method!r}. Choose from {', '.join(TITLES)}.")
     form = output.suffix[1:].lower() if output else ""
-    if output and form not in FORMATS:
+    if output and form not in SECTION_FORMATS:
         raise UsageError(f"{output} must end in .csv or .vtk.")
     given = read_survey_file(survey).section if survey else None
     day = Interpreter.of(stored_state(session))
@@ -39,7 +38,7 @@ def invert(
     method = method or next(iter(day.offered()), "time-term")
     try:
         result = day.result(method)
-        files = {output: FORMATS[form](result.section)} if output else {}
+        files = {output: SECTION_FORMATS[form](result.section)} if output else {}
     except UnsupportedError as error:
         raise UsageError(f"{session} gives no {method} section. {error}") from error
     if output and form == "csv":

@@ -6,16 +6,20 @@ import webbrowser
 from contextlib import closing
 from pathlib import Path
 
-from acquire._daemon import Daemon
 from acquire._errors import UsageError
-from acquire._journal import Journal
-from acquire._survey_file import SurveyFile, read_survey_file, require_geometry
 from acquire.cli._running import run, say
 from acquire.cli._setting_up import home_folder
-from acquire.keeping._last_stop import keep_marked, marked_as_running, tell_of_cut
-from acquire.keeping._mirror import Mirror
-from acquire.keeping._room import watch_room
-from acquire.web._server import is_served, listen
+from acquire.daemon import (
+    Daemon,
+    Mirror,
+    keep_marked,
+    marked_as_running,
+    tell_of_cut,
+    watch_disk_space,
+)
+from acquire.runtime import is_served, listen
+from acquire.settings import SurveyFile, read_survey_file, require_geometry
+from acquire.store import Journal
 
 
 def serve(
@@ -57,7 +61,7 @@ def serve(
             say(f"Watching {watch}.")
         elif not (survey.meter or survey.seismograph):
             say("No folder is watched; give one with --watch.")
-        jobs = [watch_room(journal, daemon), keep_marked(session)]
+        jobs = [watch_disk_space(journal, daemon), keep_marked(session)]
         if was_cut_off:
             say("The last run was cut off. The page says what is intact.")
             jobs.append(tell_of_cut(journal, daemon))

@@ -12,11 +12,10 @@ from matplotlib.figure import Figure
 
 from acquire._errors import UsageError
 from acquire.cli._stored import stored_state
-from acquire.looks._plots import FASTEST_M_S, SLOWEST_M_S, reflections, spectra
-from acquire.report._sections import draw
-from qc.reflection._line import Line
-from qc.reflection._pictures import reflection_plots
-from qc.sections._section import Plot, UnsupportedError
+from acquire.outputs import FASTEST_M_S, SLOWEST_M_S, reflections, spectra
+from acquire.outputs.report import draw
+from qc.reflection import Line, reflection_plots
+from qc.sections import Plot, UnsupportedError
 
 
 def look(session: Path, output: Path, velocity_m_s: float | None, at_m: float | None) -> None:

@@ -11,17 +11,21 @@ from rich.console import Console
 from rich.progress import Progress
 
 from acquire._errors import UsageError
-from acquire.modelling._file import example, read_model
-from acquire.modelling._folder import Output
-from acquire.modelling._limits import refusal, warnings
-from acquire.modelling._model import Model
-from acquire.modelling._pictures import pictures
-from acquire.modelling._shooting import shoot_all
-from acquire.report._drawing import drawn
-from drivers._errors import UnreadableError
-from drivers._folder import read_file
-from drivers.formats._limits import MB, Limit
-from qc._findings import counted
+from acquire.outputs.modelling import (
+    Model,
+    Output,
+    example,
+    pictures,
+    read_model,
+    refusal,
+    shoot_all,
+    warnings,
+)
+from acquire.outputs.report import drawn
+from drivers import UnreadableError
+from drivers.folders import read_file
+from drivers.formats import MB, Limit
+from qc import counted
 
 _MODEL_FILE_BYTES = Limit(MB, "for a model file")
 
@@ -84,9 +88,9 @@ def _chosen(
 
 def _of_session(session: Path, method: str) -> Model:
     from acquire.cli._stored import stored_state
-    from acquire.modelling._session import METHODS, model_of
-    from acquire.sections._methods import Interpreter
-    from qc.sections._section import UnsupportedError
+    from acquire.outputs.modelling import METHODS, model_of
+    from acquire.outputs.sections import Interpreter
+    from qc.sections import UnsupportedError
 
     if method not in METHODS:
         raise UsageError(

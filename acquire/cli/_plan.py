@@ -10,11 +10,10 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from acquire._errors import UsageError
-from acquire._journal import Json
-from acquire._survey_file import mistake_in
+from acquire._json import Json
 from acquire.cli._setting_up import write_new
-from acquire.planning._guess import Guess
-from acquire.planning._plan import Plan
+from acquire.outputs.planning import Guess, Plan
+from acquire.settings import mistake_in
 
 _LISTS = ("velocities_m_s", "resistivities_ohm_m", "thicknesses_m")
 _MOST_BARS = 60

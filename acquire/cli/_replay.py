@@ -6,12 +6,18 @@ from pathlib import Path
 
 from acquire._errors import UsageError
 from acquire.cli._running import run
-from acquire.replay._lessons import LESSONS, lesson
-from acquire.replay._planting import planted
-from acquire.replay._player import FASTEST, SLOWEST, Player
-from acquire.replay._questions import positions_first
-from acquire.replay._recording import Recording, open_recording
-from acquire.web._server import listen
+from acquire.runtime import listen
+from acquire.training import (
+    FASTEST,
+    LESSONS,
+    SLOWEST,
+    Player,
+    Recording,
+    lesson,
+    open_recording,
+    planted,
+    positions_first,
+)
 
 _LESSON = "lesson:"
 

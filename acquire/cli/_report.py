@@ -7,12 +7,9 @@ from contextlib import closing
 from pathlib import Path
 
 from acquire._errors import UsageError
-from acquire._journal import Journal
-from acquire.pipeline._day import Day
-from acquire.report._document import Form
-from acquire.report._logbook import Logbook
-from acquire.report._press import rendered
-from acquire.report._report import compose
+from acquire.analysis import Day
+from acquire.outputs.report import Form, Logbook, compose, rendered
+from acquire.store import Journal
 
 _FORMS: dict[str, Form] = {".html": "html", ".htm": "html", ".pdf": "pdf"}
 

@@ -19,11 +19,9 @@ from pathlib import Path
 
 import segno
 
-from acquire._board import Board
 from acquire._errors import UsageError
-from acquire.web._app import create_app
-from acquire.web._pairings import Pairings
-from acquire.web._server import Server, addresses
+from acquire.runtime import Broadcast, addresses
+from acquire.web import Pairings, Server, create_app
 
 _M_ARENA_MAX = -8
 _CTRL_CLOSE_EVENT, _CLOSING_S = 2, 5.0  # Windows allows no longer
@@ -31,18 +29,18 @@ _ENDING = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
 
 
 def run(
-    board: Board,
+    broadcast: Broadcast,
     listener: socket.socket,
     *more: Coroutine[None, None, None],
     pairings_file: Path | None = None,
     browser: bool = False,
 ) -> None:
     pairings, (own, *for_tablets) = Pairings(pairings_file), addresses(listener)
-    server = Server(create_app(board, pairings, for_tablets), board)
+    server = Server(create_app(broadcast, pairings, for_tablets), broadcast)
 
     async def together() -> None:
         async with asyncio.TaskGroup() as group:
-            tasks = [group.create_task(job) for job in (board.run(), _echo(board), *more)]
+            tasks = [group.create_task(job) for job in (broadcast.run(), _echo(broadcast), *more)]
             group.create_task(server.serve([listener]))
             try:
                 await stopping.wait()
@@ -122,10 +120,10 @@ def _tune_process() -> None:
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
-async def _echo(board: Board) -> None:
+async def _echo(broadcast: Broadcast) -> None:
     """The verdicts, for whoever sits at the laptop. A count that grows is no news."""
     said = None
-    async for state in board.states():
+    async for state in broadcast.states():
         if state is None:
             continue
         verdict = state.summary["verdict"]

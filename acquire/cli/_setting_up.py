@@ -6,11 +6,11 @@ from importlib.resources import files
 from pathlib import Path
 
 from acquire._errors import UsageError
-from drivers.instruments._ports import plugged_in
+from drivers.instruments import plugged_in
 
 
 def write_survey_file(path: Path) -> None:
-    write_new(path, files("acquire").joinpath("survey.toml").read_bytes())
+    write_new(path, files("acquire.settings").joinpath("survey.toml").read_bytes())
     print(f"Wrote {path}. Edit it, then run: spreadwatch serve {path} --session DAY")
 
 
@@ -23,7 +23,7 @@ def home_folder() -> Path:
     except OSError as error:
         raise UsageError(f"{home} cannot be made ({error.strerror}).") from error
     if not (survey := home / "survey.toml").exists():
-        example = files("acquire").joinpath("survey.toml").read_bytes()
+        example = files("acquire.settings").joinpath("survey.toml").read_bytes()
         write_new(survey, example.replace(b"# watch =", b"watch =", 1))
     return home
 

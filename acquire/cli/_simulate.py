@@ -15,22 +15,22 @@ import numpy as np
 
 from acquire._errors import UsageError
 from acquire.cli._running import on_ending_signals, say
-from acquire.modelling._folder import records_in
-from drivers.instruments._interfaces import InstrumentError
-from drivers.instruments.ohmpi._broker import Broker
-from simulators.instruments._cable import Device, WireFault
-from simulators.instruments._dataq import DataqSimulator
-from simulators.instruments._geophones import INPUTS
-from simulators.instruments._gnss import GnssSimulator
-from simulators.instruments._lippmann import LippmannSimulator
-from simulators.instruments._ohmpi import OhmPiSimulator
-from simulators.instruments._wire import Wire
-from simulators.instruments.keithley._rig import KeithleyRig
-from simulators.resistivity._faults import Faults
-from simulators.resistivity._site import Site
-from simulators.seismic._line import Line
-from simulators.seismic._mishaps import Mishaps
-from simulators.seismic._playback import Playback
+from acquire.outputs.modelling import records_in
+from drivers.instruments import InstrumentError
+from drivers.instruments.ohmpi import Broker
+from simulators.instruments import (
+    INPUTS,
+    DataqSimulator,
+    Device,
+    GnssSimulator,
+    LippmannSimulator,
+    OhmPiSimulator,
+    Wire,
+    WireFault,
+)
+from simulators.instruments.keithley import KeithleyRig
+from simulators.resistivity import Faults, Site
+from simulators.seismic import Line, Mishaps, Playback
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,21 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
-from acquire import _export_picks, _export_readings
 from acquire._errors import UsageError
-from acquire._export_readings import VirtualChoice
-from acquire._export_stations import export_stations
-from acquire._journal import Journal
-from acquire._predict import predict
-from acquire.pipeline._day import Day
-from acquire.pipeline._state import State
-from drivers._errors import UnreadableError
-from drivers._folder import read_file
-from drivers.formats._text import decode
+from acquire.analysis import Day, State
+from acquire.outputs import predict
+from acquire.outputs.exports import (
+    PICK_FORMATS,
+    READING_FORMATS,
+    VirtualChoice,
+    export_picks,
+    export_readings,
+    export_stations,
+)
+from acquire.store import Journal
+from drivers import UnreadableError
+from drivers.folders import read_file
+from drivers.formats import decode
 
 
 def stored_state(session: Path) -> State:
@@ -39,16 +43,16 @@ def print_prediction(session: Path, file: Path) -> None:
 def write_export(
     session: Path, name: str, output: Path, statics: str, virtual: VirtualChoice | None
 ) -> None:
-    formats = [*_export_picks.FORMATS, *_export_readings.FORMATS, "stations"]
+    formats = [*PICK_FORMATS, *READING_FORMATS, "stations"]
     if name not in formats:
         raise UsageError(f"There is no format {name!r}. Choose from {', '.join(formats)}.")
     if name == "stations":
         with closing(Journal(session, write=False)) as journal:
             text, notes = export_stations(journal.events())
-    elif name in _export_picks.FORMATS:
-        text, notes = _export_picks.export_picks(stored_state(session), name, statics)
+    elif name in PICK_FORMATS:
+        text, notes = export_picks(stored_state(session), name, statics)
     else:
-        text, notes = _export_readings.export_readings(stored_state(session), name, virtual)
+        text, notes = export_readings(stored_state(session), name, virtual)
     write_text(output, text, session)
     print(*notes, f"Wrote {output}.", sep="\n", file=sys.stderr)
 

@@ -8,14 +8,11 @@ from itertools import chain
 
 import numpy as np
 
-from acquire.pipeline._spreads import Spread
-from drivers.instruments._interfaces import Quadrupole
-from qc._findings import Severity
-from qc.resistivity._limits import Limits
-from qc.resistivity._readings import REMOTE, Readings
-from qc.resistivity._runs import Log, Run
-from qc.resistivity._survey import Assessment
-from qc.resistivity.checks._contacts import judge_contacts
+from acquire.analysis.resistivity import Spread
+from drivers.instruments import Quadrupole
+from qc import Severity
+from qc.resistivity import REMOTE, Assessment, Limits, Log, Readings, Run
+from qc.resistivity.checks import judge_contacts
 
 _SURPRISING = 2.5  # sigmas: far too few to trouble a crew with, but a reading is cheap
 _MOST_TRIES = 2

@@ -7,11 +7,10 @@ import contextlib
 import logging
 from abc import ABC, abstractmethod
 
-from acquire._board import Board
-from acquire._journal import Json
-from acquire._scribe import Scribe
-from drivers.instruments._interfaces import Instrument, InstrumentError
-from qc._findings import Finding, Severity
+from acquire._json import Json
+from acquire.runtime import Broadcast, JournalWriter
+from drivers.instruments import Instrument, InstrumentError
+from qc import Finding, Severity
 
 _log = logging.getLogger(__name__)
 
@@ -21,8 +20,8 @@ class Control(ABC):
     loss = Severity.REDO
     pause_s = 2.0  # between tries to connect, and between checks on an idle instrument
 
-    def __init__(self, instrument: Instrument, board: Board, scribe: Scribe) -> None:
-        self._instrument, self._board, self._scribe = instrument, board, scribe
+    def __init__(self, instrument: Instrument, broadcast: Broadcast, writer: JournalWriter) -> None:
+        self._instrument, self._broadcast, self._writer = instrument, broadcast, writer
         self._identity = self._problem = ""
         self._wake = asyncio.Event()
 
@@ -51,8 +50,8 @@ class Control(ABC):
                     await asyncio.sleep(self.pause_s)
         finally:
             self._identity = ""
-            self._board.instrument(self.role, None)
-            self._board.trouble(self.role, None)
+            self._broadcast.instrument(self.role, None)
+            self._broadcast.trouble(self.role, None)
 
     async def _one_connection(self) -> None:
         failure = None
@@ -83,11 +82,11 @@ class Control(ABC):
     def _show(self) -> None:
         link = {"connected": bool(self._identity), "identity": self._identity}
         about = {"name": self._instrument.name, "problem": self._problem}
-        self._board.instrument(self.role, about | link | self._status())
+        self._broadcast.instrument(self.role, about | link | self._status())
         message = f"The {self._instrument.name} is not connected. {self._problem}"
         action = "Check its power and its cable. It will be found again by itself."
         finding = Finding("not-connected", self.loss, message, action)
-        self._board.trouble(self.role, finding if self._problem else None)
+        self._broadcast.trouble(self.role, finding if self._problem else None)
 
 
 async def _to_the_end(task: asyncio.Task[object]) -> None:

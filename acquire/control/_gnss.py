@@ -9,13 +9,12 @@ from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import Literal
 
-from acquire._board import Board
 from acquire._errors import RefusedError
-from acquire._journal import Json
-from acquire._scribe import Scribe
+from acquire._json import Json
 from acquire.control._control import Control
-from drivers.instruments._interfaces import Fix, InstrumentError, Receiver
-from qc._findings import Severity
+from acquire.runtime import Broadcast, JournalWriter
+from drivers.instruments import Fix, InstrumentError, Receiver
+from qc import Severity
 
 StationKind = Literal["receiver", "electrode", "shot"]
 _WRONG_CLOCK_S = 2.0
@@ -25,8 +24,10 @@ class GnssControl(Control):
     role = "gnss"
     loss = Severity.WATCH
 
-    def __init__(self, receiver: Receiver, antenna_m: float, board: Board, scribe: Scribe) -> None:
-        super().__init__(receiver, board, scribe)
+    def __init__(
+        self, receiver: Receiver, antenna_m: float, broadcast: Broadcast, writer: JournalWriter
+    ) -> None:
+        super().__init__(receiver, broadcast, writer)
         self._receiver, self._antenna_m = receiver, antenna_m
         self._fix: Fix | None = None
         self._marked: Json | None = None
@@ -38,11 +39,11 @@ class GnssControl(Control):
         body |= asdict(self._fix)
         if math.isnan(self._fix.height_m):
             body |= {"height_m": None, "vertical_m": None}
-        self._marked = (await self._scribe.add("station", body)).body
+        self._marked = (await self._writer.add("station", body)).body
         self._show()
 
     async def _recover(self) -> None:
-        marks = [event.body for event in await self._scribe.events() if event.kind == "station"]
+        marks = [event.body for event in await self._writer.events() if event.kind == "station"]
         self._marked = marks[-1] if marks else None
 
     def _lost(self, failure: InstrumentError | None) -> None:
@@ -59,8 +60,8 @@ class GnssControl(Control):
     def _set_clock(self, now: datetime) -> None:
         """Only ours: setting the machine's would need rights that a daemon should not have."""
         error_s = time.time() - now.timestamp()
-        if abs(error_s - self._scribe.store.clock_error_s) > _WRONG_CLOCK_S:
-            self._scribe.store.clock_error_s = error_s
+        if abs(error_s - self._writer.store.clock_error_s) > _WRONG_CLOCK_S:
+            self._writer.store.clock_error_s = error_s
 
     def _status(self) -> Json:
         message = "No position yet." if self._identity else "Looking for the receiver."

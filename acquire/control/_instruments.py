@@ -6,31 +6,27 @@ import asyncio
 from contextlib import ExitStack, closing
 from typing import TypeVar
 
-from acquire._board import Board
 from acquire._errors import RefusedError
-from acquire._rig_settings import Keithley, Lippmann, OhmPi, Rig
-from acquire._scribe import Scribe
 from acquire.control._control import Control
 from acquire.control._gnss import GnssControl
 from acquire.control._meter import MeterControl
 from acquire.control._seismograph import SeismographControl
-from drivers.instruments._interfaces import Meter
-from drivers.instruments._link import Port
-from drivers.instruments._lippmann import LippmannMeter
-from drivers.instruments._nmea import NmeaReceiver
-from drivers.instruments._traffic import TrafficLog
-from drivers.instruments.dataq._seismograph import DataqSeismograph
-from drivers.instruments.keithley._meter import KeithleyMeter
-from drivers.instruments.ohmpi._broker import Broker
-from drivers.instruments.ohmpi._meter import OhmPiMeter
-from qc._findings import Finding, Severity
+from acquire.runtime import Broadcast, JournalWriter
+from acquire.settings import Keithley, Lippmann, OhmPi, Rig
+from drivers.instruments import Meter, Port, TrafficLog
+from drivers.instruments.dataq import DataqSeismograph
+from drivers.instruments.gnss import NmeaReceiver
+from drivers.instruments.keithley import KeithleyMeter
+from drivers.instruments.lippmann import LippmannMeter
+from drivers.instruments.ohmpi import Broker, OhmPiMeter
+from qc import Finding, Severity
 
 _C = TypeVar("_C", bound=Control)
 
 
 class Instruments:
-    def __init__(self, rig: Rig | None, board: Board, scribe: Scribe) -> None:
-        self._rig, self._board, self._scribe = rig or Rig(), board, scribe
+    def __init__(self, rig: Rig | None, broadcast: Broadcast, writer: JournalWriter) -> None:
+        self._rig, self._broadcast, self._writer = rig or Rig(), broadcast, writer
         self._controls: list[Control] = []
         self._changed = asyncio.Event()
 
@@ -57,20 +53,20 @@ class Instruments:
                         task.cancel()
 
     def _traffic_log(self, files: ExitStack) -> TrafficLog | None:
-        self._board.trouble("traffic", None)
+        self._broadcast.trouble("traffic", None)
         if (path := self._rig.traffic_log) is not None:
             try:
                 return files.enter_context(closing(TrafficLog(path)))
             except OSError as error:
                 message = f"The traffic log {path} cannot be written ({error.strerror})."
                 action = "Correct traffic_log in the survey file."
-                self._board.trouble(
+                self._broadcast.trouble(
                     "traffic", Finding("not-saving", Severity.WATCH, message, action)
                 )
         return None
 
     def _set_up(self, log: TrafficLog | None) -> list[Control]:
-        rig, desk = self._rig, (self._board, self._scribe)
+        rig, desk = self._rig, (self._broadcast, self._writer)
         controls: list[Control] = []
         if rig.meter is not None:
             controls.append(MeterControl(meter_for(rig.meter, log), rig, *desk))

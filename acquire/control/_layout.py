@@ -7,12 +7,11 @@ import math
 import numpy as np
 
 from acquire._errors import RefusedError
-from acquire._journal import Json
-from acquire._rig_settings import Rig
-from acquire.pipeline._spreads import Spread, Spreads
-from drivers.instruments._interfaces import Quadrupole
-from qc.resistivity._plans import planned
-from qc.resistivity._readings import REMOTE
+from acquire._json import Json
+from acquire.analysis.resistivity import Spread, Spreads
+from acquire.settings import Rig
+from drivers.instruments import Quadrupole
+from qc.resistivity import REMOTE, planned
 
 _FEWEST_REPEATS = 4
 

@@ -13,19 +13,18 @@ from dataclasses import asdict, replace
 from statistics import fmean
 from typing import Literal, TypeVar
 
-from acquire._board import Board
 from acquire._errors import RefusedError
-from acquire._journal import Json
-from acquire._rig_settings import Mistake, Rig
-from acquire._scribe import Scribe
+from acquire._json import Json
+from acquire.analysis.intake import Corrections
+from acquire.analysis.resistivity import Spread, Spreads, stored_reading
 from acquire.control._agenda import Agenda, Ask, Conclude, Contact, Measure, Retest
 from acquire.control._control import Control, ended
 from acquire.control._layout import fits, new_spread, roll_of, take_outs, where_to_put
-from acquire.pipeline._corrections import Corrections
-from acquire.pipeline._spreads import Spread, Spreads, stored_reading
-from drivers.instruments._interfaces import InstrumentError, Meter, StillOnError
-from qc._findings import counted
-from qc.resistivity._limits import Limits
+from acquire.runtime import Broadcast, JournalWriter
+from acquire.settings import Mistake, Rig
+from drivers.instruments import InstrumentError, Meter, StillOnError
+from qc import counted
+from qc.resistivity import Limits
 
 _Answer = Literal["placed", "pass", "again", "mended", "skip", "accept"]
 Action = Literal["start", "roll", "resume", "pause", "stop", "agree", _Answer]
@@ -43,8 +42,8 @@ class _HaltedError(Exception):
 class MeterControl(Control):
     role = "meter"
 
-    def __init__(self, meter: Meter, rig: Rig, board: Board, scribe: Scribe) -> None:
-        super().__init__(meter, board, scribe)
+    def __init__(self, meter: Meter, rig: Rig, broadcast: Broadcast, writer: JournalWriter) -> None:
+        super().__init__(meter, broadcast, writer)
         self._meter, self._rig = meter, rig
         self._spreads = Spreads()
         self._agenda: Agenda | None = None
@@ -119,11 +118,11 @@ class MeterControl(Control):
         return about
 
     async def _note(self, kind: str, body: Json) -> None:
-        self._spreads.apply(await self._scribe.add(kind, body))
+        self._spreads.apply(await self._writer.add(kind, body))
 
     async def _keep(self, kind: str, body: Json) -> None:
         try:
-            self._spreads.apply(await self._scribe.keep(kind, body, on_failure=self._hold))
+            self._spreads.apply(await self._writer.keep(kind, body, on_failure=self._hold))
         finally:
             self._holding = False
 
@@ -132,7 +131,7 @@ class MeterControl(Control):
         self._halt()
 
     async def _recover(self) -> None:
-        events = await self._scribe.events()
+        events = await self._writer.events()
         for event in events:
             self._spreads.apply(event)
         self._off = Corrections.of([e for e in events if e.kind == "correction"]).electrodes_off
@@ -173,7 +172,7 @@ class MeterControl(Control):
                 self._show()
 
     async def _step(self, spread: Spread, agenda: Agenda) -> None:
-        state = self._board.state
+        state = self._broadcast.state
         match step := self._placed or agenda.next(state.resistivity, state.seq, self._limits()):
             case Contact():
                 self._say("Testing contacts.")
@@ -194,7 +193,7 @@ class MeterControl(Control):
                 await asyncio.sleep(_GLANCE_S)
 
     def _limits(self) -> Limits:
-        state = self._board.state
+        state = self._broadcast.state
         off = state.limits.unused_electrodes + (self._off if state.loading else ())
         return replace(state.limits, unused_electrodes=off)
 

@@ -10,19 +10,17 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from acquire._board import Board
 from acquire._errors import RefusedError
-from acquire._journal import Json, about_file
-from acquire._rig_settings import Geophones
-from acquire._scribe import Scribe
+from acquire._json import Json
 from acquire.control._control import Control, ended
-from drivers._errors import UnreadableError
-from drivers.formats import read_seg2
-from drivers.formats._seg2_writing import as_seg2
-from drivers.instruments._interfaces import InstrumentError, Missed, Seismograph
-from qc._findings import counted
-from qc.seismic._gather import Gather
-from qc.seismic._stack import Stack
+from acquire.runtime import Broadcast, JournalWriter
+from acquire.settings import Geophones
+from acquire.store import about_file
+from drivers import UnreadableError
+from drivers.formats.records import as_seg2, read_seg2
+from drivers.instruments import InstrumentError, Missed, Seismograph
+from qc import counted
+from qc.seismic import Gather, Stack
 
 _ORIGIN = "seismograph:"
 
@@ -40,9 +38,14 @@ class SeismographControl(Control):
     role = "seismograph"
 
     def __init__(
-        self, seismograph: Seismograph, line: Geophones, blows: int, board: Board, scribe: Scribe
+        self,
+        seismograph: Seismograph,
+        line: Geophones,
+        blows: int,
+        broadcast: Broadcast,
+        writer: JournalWriter,
     ) -> None:
-        super().__init__(seismograph, board, scribe)
+        super().__init__(seismograph, broadcast, writer)
         self._seismograph, self._line, self._blows = seismograph, line, blows
         self._shot: _Shot | None = None
         self._last_number, self._source_m, self._first_m = 0, line.first_m, line.first_m
@@ -68,7 +71,7 @@ class SeismographControl(Control):
         self._disarmed.set()
 
     async def _recover(self) -> None:
-        events = await self._scribe.events()
+        events = await self._writer.events()
         blows = [event for event in events if event.kind == "blow"]
         if not blows:
             return
@@ -79,7 +82,7 @@ class SeismographControl(Control):
         if not any(event.body.get("origin") == f"{_ORIGIN}{shot.number}" for event in events):
             for blow in (blow for blow in blows if blow.body["shot"] == shot.number):
                 with suppress(UnreadableError):
-                    shot.stack.add(read_seg2(self._scribe.store.read(blow)).gather)
+                    shot.stack.add(read_seg2(self._writer.store.read(blow)).gather)
             await self._store(shot)
 
     def _lost(self, failure: InstrumentError | None) -> None:
@@ -121,7 +124,7 @@ class SeismographControl(Control):
             body = about_file(f"shot-{shot.number}-blow-{shot.heard}.sg2", data)
             body |= {"shot": shot.number, "source_m": shot.source_m, "rejected": cause}
             body["receivers_m"] = shot.receivers_m
-            await self._scribe.keep("blow", body, data, self._hold)
+            await self._writer.keep("blow", body, data, self._hold)
             self._ready = True
             self._news = f"Blow {shot.heard} is left out: {cause}." if cause else ""
 
@@ -130,7 +133,7 @@ class SeismographControl(Control):
             data = self._seg2(shot, shot.stack.gather, shot.stack.count)
             body = about_file(f"shot-{shot.number}.sg2", data)
             body = {"origin": f"{_ORIGIN}{shot.number}"} | body
-            await self._scribe.keep("file", body, data, self._hold)
+            await self._writer.keep("file", body, data, self._hold)
             self._news = f"Shot {shot.number} is stored, from {counted(shot.stack.count, 'blow')}."
 
     def _hold(self) -> None:
@@ -140,7 +143,7 @@ class SeismographControl(Control):
 
     def _seg2(self, shot: _Shot, gather: Gather, stack: int) -> bytes:
         places = np.outer([shot.source_m, *shot.receivers_m], [1.0, 0, 0])
-        now = datetime.fromtimestamp(time.time() - self._scribe.store.clock_error_s, UTC)
+        now = datetime.fromtimestamp(time.time() - self._writer.store.clock_error_s, UTC)
         name = self._identity or self._seismograph.name
         return as_seg2(
             gather, places[0], places[1:], shot.number, stack=stack, instrument=name, acquired=now

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from acquire._errors import UsageError
-from acquire._survey_file import SurveyFile, require_geometry
 from acquire.doctor._results import Result
-from acquire.keeping._room import LOW_BYTES
+from acquire.settings import SurveyFile, require_geometry
+from acquire.store import LOW_BYTES
 
 
 def check_inputs(survey: SurveyFile, session: Path | None) -> Iterator[Result]:

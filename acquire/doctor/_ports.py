@@ -9,11 +9,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from acquire._errors import UsageError
-from acquire._rig_settings import Keithley, OhmPi, Rig
 from acquire.doctor._results import Result
-from acquire.web._server import listen
-from drivers.instruments._interfaces import InstrumentError
-from drivers.instruments._ports import device_of, plugged_in
+from acquire.runtime import listen
+from acquire.settings import Keithley, OhmPi, Rig
+from drivers.instruments import InstrumentError, device_of, plugged_in
 
 _PLUG_IN = "Plug it in and switch it on, or take its name from `spreadwatch ports`."
 _CONNECT_S = 0.3

@@ -11,12 +11,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from acquire._errors import UsageError
-from acquire._journal import Event, Journal
 from acquire.doctor._results import Result
 from acquire.doctor._stored import check_stored
-from acquire.keeping._database import FORMAT_VERSION
-from drivers._folder import SESSION_MARK
-from qc._findings import counted
+from acquire.store import FORMAT_VERSION, Event, Journal
+from drivers.folders import SESSION_MARK
+from qc import counted
 
 _SALVAGE = (
     "Keep the folder as it is, and go on from a second copy. Without one, the instruments' files "

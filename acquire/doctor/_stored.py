@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from hashlib import sha256
 from pathlib import Path
 
-from acquire._journal import Event
 from acquire.doctor._results import Result
-from qc._findings import counted
+from acquire.store import Event
+from qc import counted
 
 _BLOCK = 1 << 20
 _MOST_NAMED = 10

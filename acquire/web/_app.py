@@ -12,23 +12,25 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 
-from acquire._board import Board
-from acquire._daemon import Daemon
 from acquire._errors import RefusedError, UsageError
-from acquire.replay._player import Player
+from acquire.daemon import Daemon
+from acquire.runtime import Broadcast
+from acquire.training import Player
 from acquire.web._guard import Guard
 from acquire.web._pairings import Pairings
-from acquire.web.routes._corrections import correction_routes
-from acquire.web.routes._instruments import instrument_routes
-from acquire.web.routes._log import log_routes
-from acquire.web.routes._pairing import pairing_routes
-from acquire.web.routes._planning import planning_routes
-from acquire.web.routes._reflection import reflection_routes
-from acquire.web.routes._replay import replay_routes
-from acquire.web.routes._resistivity import resistivity_routes
-from acquire.web.routes._sections import section_routes
-from acquire.web.routes._seismic import seismic_routes
-from acquire.web.routes._state import state_routes
+from acquire.web.routes import (
+    correction_routes,
+    instrument_routes,
+    log_routes,
+    pairing_routes,
+    planning_routes,
+    reflection_routes,
+    replay_routes,
+    resistivity_routes,
+    section_routes,
+    seismic_routes,
+    state_routes,
+)
 
 _STATIC = Path(__file__).with_name("static")
 _ABOUT = (
@@ -38,7 +40,7 @@ _ABOUT = (
 
 
 def create_app(
-    board: Board, pairings: Pairings | None = None, for_tablets: Sequence[str] = ()
+    broadcast: Broadcast, pairings: Pairings | None = None, for_tablets: Sequence[str] = ()
 ) -> FastAPI:
     """`for_tablets` are the page's addresses on the network, if it is open to one."""
     for kind, suffix in (("javascript", ".js"), ("css", ".css")):
@@ -47,19 +49,19 @@ def create_app(
     app = FastAPI(title="Spreadwatch", description=_ABOUT, docs_url=None, redoc_url=None)
     app.state.pairings = pairings = pairings or Pairings()
     app.add_middleware(Guard, pairings=pairings, lan=bool(for_tablets))
-    app.include_router(state_routes(board))
-    app.include_router(seismic_routes(board))
-    app.include_router(reflection_routes(board))
-    app.include_router(resistivity_routes(board))
-    app.include_router(section_routes(board))
+    app.include_router(state_routes(broadcast))
+    app.include_router(seismic_routes(broadcast))
+    app.include_router(reflection_routes(broadcast))
+    app.include_router(resistivity_routes(broadcast))
+    app.include_router(section_routes(broadcast))
     app.include_router(planning_routes())
     app.include_router(pairing_routes(pairings, list(for_tablets)))
-    app.include_router(log_routes(board))
-    if isinstance(board, Player):
-        app.include_router(replay_routes(board))
-    if isinstance(board, Daemon):
-        app.include_router(instrument_routes(board.instruments))
-        app.include_router(correction_routes(board))
+    app.include_router(log_routes(broadcast))
+    if isinstance(broadcast, Player):
+        app.include_router(replay_routes(broadcast))
+    if isinstance(broadcast, Daemon):
+        app.include_router(instrument_routes(broadcast.instruments))
+        app.include_router(correction_routes(broadcast))
 
     @app.exception_handler(RefusedError)
     @app.exception_handler(UsageError)

@@ -8,16 +8,13 @@ import numpy as np
 from pydantic import Field, StringConstraints
 
 from acquire._errors import RefusedError
-from acquire._rig_settings import Metres, Strict
-from acquire.pipeline._corrections import finding_id
-from acquire.pipeline._records import Picked
-from acquire.pipeline._state import State
-from acquire.planning._settings import Planned
-from acquire.sections._settings import Crossovers, LayerCount, Length
-from qc._findings import counted, listed
-from qc.resistivity._pairs import MOST_ELECTRODES
-from qc.seismic._layout import Frame, metres
-from qc.seismic.checks._trigger_words import milliseconds
+from acquire.analysis import State
+from acquire.analysis.intake import finding_id
+from acquire.analysis.seismic import Picked
+from acquire.settings import Crossovers, LayerCount, Length, Metres, Planned, Strict
+from qc import Frame, counted, listed, metres
+from qc.resistivity import MOST_ELECTRODES
+from qc.seismic.checks import milliseconds
 
 _MOST_AT_ONCE = 2000
 _Number = Annotated[int, Field(ge=1, le=MOST_ELECTRODES)]

@@ -10,7 +10,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from acquire._errors import RefusedError
-from acquire.keeping._disk import write_whole
+from acquire.store import write_whole
 
 _GUESSES_EACH = 5
 _GUESSES_IN_ALL = 25

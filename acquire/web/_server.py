@@ -3,69 +3,21 @@
 from __future__ import annotations
 
 import contextlib
-import errno
-import os
 import socket
-import urllib.request
 from collections.abc import Generator
-from http.client import HTTPException
 
 import uvicorn
 from fastapi import FastAPI
 
-from acquire._board import Board
-from acquire._errors import UsageError
-from acquire._service import notify
-
-_IN_USE, _FORBIDDEN = "another program is using it", "the system does not allow it"
-# Windows has its own numbers for sockets, which `os.strerror` does not know.
-_CAUSES = {errno.EADDRINUSE: _IN_USE, 10048: _IN_USE, errno.EACCES: _FORBIDDEN, 10013: _FORBIDDEN}
-
-
-def listen(port: int, *, lan: bool) -> socket.socket:
-    try:
-        listener = socket.create_server(("0.0.0.0" if lan else "127.0.0.1", port))
-    except OSError as error:
-        cause = _CAUSES.get(error.errno or 0) or os.strerror(error.errno or 0)
-        raise UsageError(
-            f"Port {port} cannot be used ({cause}). Try another, with --port."
-        ) from error
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each answer waits 40 ms
-    return listener
-
-
-def is_served(address: str) -> bool:
-    """Whether a Spreadwatch answers there already."""
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    with contextlib.suppress(OSError, HTTPException), direct.open(address, timeout=2) as page:
-        return b"Spreadwatch" in page.read(4096)
-    return False
-
-
-def addresses(listener: socket.socket) -> list[str]:
-    """Where the page is: on this machine, then for tablets if they are let in."""
-    bound, port = listener.getsockname()
-    hosts = ["127.0.0.1"]
-    if bound != hosts[0]:
-        hosts += _own_addresses() or [socket.gethostname()]
-    return [f"http://{host}:{port}/" for host in hosts]
-
-
-def _own_addresses() -> list[str]:
-    import psutil
-
-    with contextlib.suppress(OSError):
-        every = [a for card in psutil.net_if_addrs().values() for a in card]
-        return [a.address for a in every if a.family == socket.AF_INET and a.address[:4] != "127."]
-    return []
+from acquire.runtime import Broadcast, notify
 
 
 class Server(uvicorn.Server):
     """Leaves signals to its caller, and ends the event streams, which would hold it open."""
 
-    def __init__(self, app: FastAPI, board: Board) -> None:
+    def __init__(self, app: FastAPI, broadcast: Broadcast) -> None:
         super().__init__(uvicorn.Config(app, log_level="critical", timeout_graceful_shutdown=2))
-        self._board = board
+        self._broadcast = broadcast
 
     @contextlib.contextmanager
     def capture_signals(self) -> Generator[None]:
@@ -77,5 +29,5 @@ class Server(uvicorn.Server):
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         notify("STOPPING=1")
-        self._board.stop_followers()
+        self._broadcast.stop_followers()
         await super().shutdown(sockets)

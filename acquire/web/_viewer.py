@@ -10,9 +10,9 @@ from functools import lru_cache
 
 from fastapi import Response
 
-from acquire._board import Board
-from acquire._journal import Json
-from acquire.pipeline._state import State
+from acquire._json import Json
+from acquire.analysis import State
+from acquire.runtime import Broadcast
 
 _KEPT = 12
 
@@ -20,8 +20,8 @@ _KEPT = 12
 class Viewer:
     """One thread, so that a field is fitted once, and in one thread's share of memory."""
 
-    def __init__(self, board: Board) -> None:
-        self._board, self._thread = board, ThreadPoolExecutor(1, "views")
+    def __init__(self, broadcast: Broadcast) -> None:
+        self._broadcast, self._thread = broadcast, ThreadPoolExecutor(1, "views")
         self._state: State | None = None
         self._text = lru_cache(_KEPT)(self._work_out)
 
@@ -31,7 +31,7 @@ class Viewer:
         return Response(text, media_type="application/json")
 
     def _current(self, view: Callable[..., Json], arguments: tuple[Hashable, ...]) -> str:
-        if (state := self._board.analysed) is not self._state:
+        if (state := self._broadcast.analysed) is not self._state:
             self._state = state
             self._text.cache_clear()
         return self._text(view, arguments)

@@ -10,8 +10,7 @@ from drivers._errors import IncompleteError, UnreadableError
 from drivers.formats._limits import FURTHEST_M, PICK_STATIONS
 from drivers.formats._text import Row, is_number, to_float, words
 from drivers.formats._unified import data_titles, format_unified, parse_unified
-from qc._arrays import Floats
-from qc.seismic._layout import Frame
+from qc import Floats, Frame
 
 _SLOWEST_M_S = 20.0
 _LONGEST_S = 3600.0

@@ -5,41 +5,46 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from drivers._errors import ForeignFileError, IncompleteError, TooLargeError, UnreadableError
-from drivers.formats import _obspy
-from drivers.formats._geometry import (
+from drivers.formats._limits import ELECTRODES, FURTHEST_M, LINE_CHARACTERS
+from drivers.formats._picks import PickTable, is_sgt, is_vs, read_sgt, read_vs
+from drivers.formats._record import Record
+from drivers.formats._text import decode
+from drivers.formats.meters import BINARY, TEXT, MeterFile, without_unlaid
+from drivers.formats.positions import (
     Geometry,
     is_geometry,
+    is_waypoints,
+    is_workbook,
     read_geometry,
     read_geometry_workbook,
     read_waypoints,
 )
-from drivers.formats._limits import ELECTRODES, FURTHEST_M, LINE_CHARACTERS
-from drivers.formats._picks import PickTable, is_sgt, is_vs, read_sgt, read_vs
-from drivers.formats._record import Record
-from drivers.formats._seg2 import is_seg2
-from drivers.formats._seg2_habits import read_seg2
-from drivers.formats._text import decode
-from drivers.formats._waypoints import is_waypoints
-from drivers.formats._workbook import is_workbook
-from drivers.formats.meters import _kinds
-from drivers.formats.meters._contacts import without_unlaid
-from drivers.formats.meters._file import MeterFile
+from drivers.formats.records import (
+    is_miniseed,
+    is_seg2,
+    is_segy,
+    is_su,
+    read_miniseed,
+    read_seg2,
+    read_segy,
+    read_su,
+)
 
 Content = list[Record] | PickTable | Geometry | MeterFile
 
 _BINARY: list[tuple[Callable[[bytes], bool], Callable[[bytes], Content]]] = [
     (is_seg2, lambda data: [read_seg2(data)]),
-    *_kinds.BINARY,
+    *BINARY,
     (is_workbook, read_geometry_workbook),
     (is_waypoints, read_waypoints),
-    (_obspy.is_miniseed, _obspy.read_miniseed),
-    (_obspy.is_su, _obspy.read_su),
-    (_obspy.is_segy, _obspy.read_segy),
+    (is_miniseed, read_miniseed),
+    (is_su, read_su),
+    (is_segy, read_segy),
 ]
 _TEXT: list[tuple[Callable[[str], bool], Callable[[str], Content]]] = [
     (is_sgt, read_sgt),
     (is_vs, read_vs),
-    *_kinds.TEXT,  # before geometry, since some hold a table of positions
+    *TEXT,  # before geometry, since some hold a table of positions
     (is_geometry, read_geometry),
 ]
 _FOREIGN = (

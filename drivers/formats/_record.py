@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from drivers._errors import UnreadableError
 from drivers.formats._limits import FURTHEST_M, RECORD_SAMPLES, RECORD_TRACES
-from qc._arrays import Floats
-from qc.seismic._gather import Gather
+from qc import Floats
+from qc.seismic import Gather
 
 FOOT_M = 0.3048
 SHORTEST_S, LONGEST_S = 1e-7, 0.1  # of the sample intervals that seismographs use

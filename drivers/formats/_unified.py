@@ -11,7 +11,7 @@ import numpy as np
 from drivers._errors import IncompleteError
 from drivers.formats._record import FOOT_M
 from drivers.formats._text import Row, is_number, is_prose, words
-from qc._arrays import Floats
+from qc import Floats
 
 _METRES_PER_UNIT = {"": 1.0, "m": 1.0, "cm": 0.01, "mm": 0.001, "ft": FOOT_M}
 

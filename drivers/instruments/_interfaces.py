@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from math import nan
 from typing import Protocol
 
-from qc.resistivity._readings import ContactTest
-from qc.seismic._gather import Gather
+from qc.resistivity import ContactTest
+from qc.seismic import Gather
 
 Quadrupole = tuple[int, int, int, int]
 

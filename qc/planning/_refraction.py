@@ -9,11 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from qc._arrays import Floats
-from qc.sections._advice import SPARE_GEOPHONES, rounded_up_m
-from qc.sections._column import Column
-from qc.sections._pictures import ALONG
-from qc.sections._section import Plot, Series
-from qc.seismic._layout import metres
+from qc._layout import metres
+from qc.sections import ALONG, SPARE_GEOPHONES, Column, Plot, Series, rounded_up_m
 
 MARGIN = 1.2  # on the target's depth, since the guess is a guess
 _CROSSOVERS_IN_A_SPREAD = 2.2  # then its middle sees the refractor from both ends

@@ -9,11 +9,16 @@ import numpy as np
 
 from qc._arrays import Floats
 from qc.planning._refraction import MARGIN
-from qc.resistivity._arrays import geometric_factor_m, points_of, pseudo_depth_m
-from qc.resistivity._plans import USUAL_LEVELS, PlanName, array_readings
-from qc.sections._advice import rounded_up_m
-from qc.sections._section import Plot, Series
-from qc.sections.sounding._forward import Arrays
+from qc.resistivity import (
+    USUAL_LEVELS,
+    PlanName,
+    array_readings,
+    geometric_factor_m,
+    points_of,
+    pseudo_depth_m,
+)
+from qc.sections import Plot, Series, rounded_up_m
+from qc.sections.sounding import Arrays
 
 _SHARPEST_FIRST: tuple[PlanName, ...] = ("dipole-dipole", "schlumberger", "wenner")
 _CLEAR = 50  # times the noise, for readings good to 2 %

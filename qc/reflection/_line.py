@@ -15,8 +15,8 @@ from qc.reflection._moveout import Traces, Velocities
 from qc.reflection._preparing import Recipe, Take
 from qc.reflection._semblance import Semblance, semblance
 from qc.reflection._stack import RunningStack
-from qc.sections._section import UnsupportedError
-from qc.seismic._survey import Assessment
+from qc.sections import UnsupportedError
+from qc.seismic import Assessment
 
 _ALL_UP_TO = 8
 _SOUND_M_S = 340

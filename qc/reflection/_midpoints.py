@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from qc._arrays import Floats, Ints
+from qc._layout import Frame
 from qc.reflection._moveout import Traces
 from qc.reflection._preparing import Recipe, Take
-from qc.seismic._layout import Frame
 
 _MOST_BINS = 512
 _MOST_SHOTS = 48  # read for one gather

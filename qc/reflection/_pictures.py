@@ -12,8 +12,8 @@ from qc.reflection._line import Look
 from qc.reflection._moveout import Traces, flattened
 from qc.reflection._semblance import FEWEST_OFFSETS
 from qc.reflection._spectra import amplitude_spectra
-from qc.sections._section import Grid, Plot, Series, UnsupportedError
-from qc.seismic._gather import Gather
+from qc.sections import Grid, Plot, Series, UnsupportedError
+from qc.seismic import Gather
 
 _TIME, _HERTZ = "Two-way time (ms)", "Frequency (Hz)"
 _MOST_FREQUENCIES = 250

@@ -9,12 +9,10 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from qc._arrays import Floats, Ints
+from qc._layout import Frame
 from qc.reflection._moveout import Traces, sampled
-from qc.seismic import _display
-from qc.seismic._gather import Gather
-from qc.seismic._layout import Frame
-from qc.seismic._shot import Shot
-from qc.seismic._shot import Traces as Recorded
+from qc.seismic import Gather, Shot, band_passed, finite, window
+from qc.seismic import Traces as Recorded
 
 _SAMPLES_A_PERIOD = 12
 _MOST_SAMPLES = 700
@@ -82,10 +80,10 @@ class Recipe:
     def _filtered(self, take: Take) -> Gather:
         gather, margin_s = take.recorded.load(), 4 * self.period_s
         ends_s = take.trigger_s - margin_s, take.trigger_s + self.times_s[-1] + margin_s
-        if (cut := _display.window(gather, *ends_s)).samples.shape[1] > 1:
+        if (cut := window(gather, *ends_s)).samples.shape[1] > 1:
             gather = cut
-        gather = _display.finite(replace(gather, samples=gather.samples[take.live]))
-        return _display.band_passed(gather, *(edge / self.period_s for edge in _BAND))
+        gather = finite(replace(gather, samples=gather.samples[take.live]))
+        return band_passed(gather, *(edge / self.period_s for edge in _BAND))
 
     def _delays_s(self, take: Take) -> Floats:
         """The centre of each first arrival's energy, after its pick."""

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft
 
 from qc._arrays import Floats
-from qc.seismic._gather import Gather
+from qc.seismic import Gather
 
 _TAPER = 0.1  # of the window, at each end
 

@@ -9,7 +9,7 @@ from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
 from qc._arrays import Floats
-from qc.seismic._gather import Correlated, Gather
+from qc.seismic import Correlated, Gather
 
 LEAD_S = 0.05  # kept before time zero, so that the picker can measure the noise
 _IN_BAND = 0.02  # of the pilot's greatest power

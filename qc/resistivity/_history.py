@@ -23,7 +23,7 @@ class History:
 
     @property
     def misfit(self) -> Floats:
-        """From the better witness."""
+        """From the better reference."""
         return np.where(np.isnan(self.from_reciprocal), self.from_field, self.from_reciprocal)
 
 
@@ -35,7 +35,7 @@ def history_of(measured: Measured, electrode: int) -> History:
     way, ohm = (swapped != first_swapped).astype(int), sign * first_sign * mine.resistance_ohm
     valued = np.isfinite(ohm) & (ohm != 0) & (mine.current_a != 0) & ~mine.refused
     from_reciprocal, from_field = (
-        ohm / np.where(valued & (witness_ohm != 0), witness_ohm, np.nan) - 1
-        for witness_ohm in (pairs.ohm[owner, 1 - way], measured.expected[0][owner])
+        ohm / np.where(valued & (reference_ohm != 0), reference_ohm, np.nan) - 1
+        for reference_ohm in (pairs.ohm[owner, 1 - way], measured.expected[0][owner])
     )
     return History(rows, from_reciprocal, from_field, valued, pairs.rows[owner, way] > rows)

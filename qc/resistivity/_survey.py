@@ -16,10 +16,20 @@ from qc.resistivity._arrays import are_placed, geometric_factor_m, share_a_place
 from qc.resistivity._limits import Limits
 from qc.resistivity._pairs import ErrorModel, Pairs, is_quadrupole, mean_of_known
 from qc.resistivity._runs import Log, Run
-from qc.resistivity.checks import _signal
-from qc.resistivity.checks._between_runs import compare_runs
-from qc.resistivity.checks._contacts import Contacts, judge_contacts
-from qc.resistivity.checks._readings import FEWEST_TO_JUDGE_BY, Verdicts
+from qc.resistivity.checks import (
+    FEWEST_TO_JUDGE_BY,
+    Contacts,
+    Verdicts,
+    compare_runs,
+    decay_findings,
+    decay_rises,
+    ip_findings,
+    ip_mismatches,
+    judge_contacts,
+    noise_findings,
+    polarisation_findings,
+    used_too_soon,
+)
 from qc.resistivity.field import ChargeabilityField, ResistanceField
 
 _FEWEST_FOR_A_FIELD = 3
@@ -116,16 +126,16 @@ class Survey:
         ip_model = None
         if np.nan_to_num(both).any():
             ip_model = ErrorModel.fit(1 / np.maximum(pairs.size_ohm, 1e-12), trusted)
-        rises = _signal.decay_rises(log, pairs, verdicts.trusted())
-        ip_apart = _signal.ip_mismatches(pairs, both + 0 * trusted[:, None], ip_model, limits)
-        too_soon = _signal.used_too_soon(log, pairs)
+        rises = decay_rises(log, pairs, verdicts.trusted())
+        ip_apart = ip_mismatches(pairs, both + 0 * trusted[:, None], ip_model, limits)
+        too_soon = used_too_soon(log, pairs)
         findings = [
             *(finding for _, finding in between),
             *verdicts.findings(),
-            *_signal.noise_findings(verdicts.weak[wanted], verdicts.model, limits),
-            *_signal.decay_findings(log, pairs, rises),
-            *_signal.ip_findings(pairs, ip_apart),
-            *_signal.polarisation_findings(log, too_soon, verdicts.bad(), wanted),
+            *noise_findings(verdicts.weak[wanted], verdicts.model, limits),
+            *decay_findings(log, pairs, rises),
+            *ip_findings(pairs, ip_apart),
+            *polarisation_findings(log, too_soon, verdicts.bad(), wanted),
             *_doubled(pairs.abmn[doubled], positions),
             *_notes(pairs, wanted, placed, field is not None),
         ]

@@ -9,9 +9,9 @@ import numpy as np
 from scipy.spatial import Delaunay, QhullError, cKDTree
 
 from qc._arrays import Flags, Floats, Ints
+from qc._layout import Frame, spacing
 from qc.resistivity._arrays import points_of
 from qc.resistivity.field import ResistanceField
-from qc.seismic._layout import Frame, spacing
 
 ArrayName = Literal["wenner", "schlumberger", "dipole-dipole", "pole-pole"]
 

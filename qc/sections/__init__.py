@@ -1,1 +1,29 @@
 """Depth sections from the corrected fields. Each method gives one, or says what it lacks."""
+
+from qc.sections._advice import (
+    SPARE_GEOPHONES,
+    Reach,
+    blind_spots,
+    column_of,
+    refraction_reach,
+    resistivity_reach,
+    rounded_up_m,
+)
+from qc.sections._arrivals import Arrivals
+from qc.sections._column import Column
+from qc.sections._pictures import (
+    ALONG,
+    against_elevation,
+    depth_at_m,
+    edges,
+    fit_to_picks,
+    grids_of,
+    pictures,
+)
+from qc.sections._section import Grid, Plot, Section, Series, UnsupportedError
+
+__all__ = [
+    "ALONG", "SPARE_GEOPHONES", "Arrivals", "Column", "Grid", "Plot", "Reach", "Section", "Series",
+    "UnsupportedError", "against_elevation", "blind_spots", "column_of", "depth_at_m", "edges",
+    "fit_to_picks", "grids_of", "pictures", "refraction_reach", "resistivity_reach", "rounded_up_m",
+]  # fmt: skip

@@ -10,10 +10,10 @@ from itertools import pairwise
 import numpy as np
 
 from qc._arrays import Floats
+from qc._layout import metres
 from qc.sections._arrivals import Arrivals
 from qc.sections._column import Column
 from qc.sections._section import Grid, Section
-from qc.seismic._layout import metres
 
 SPARE_GEOPHONES = 3  # beyond a crossover, to show a slope
 _SLOWING = 1.4

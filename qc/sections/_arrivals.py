@@ -8,12 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from qc._arrays import Flags, Floats, Ints, distances
+from qc._layout import Frame
 from qc.sections._section import Profile, UnsupportedError
-from qc.seismic._field import TravelTimeField
-from qc.seismic._layout import Frame
-from qc.seismic._shot import Shot
-from qc.seismic._survey import Assessment
-from qc.seismic.checks._timing import Verdict
+from qc.seismic import Assessment, Shot, TravelTimeField
+from qc.seismic.checks import Verdict
 
 
 @dataclass(frozen=True, eq=False)

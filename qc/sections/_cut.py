@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from qc._arrays import Floats
+from qc._layout import Frame, metres
 from qc.sections._section import Profile, UnsupportedError
-from qc.seismic._layout import Frame, metres
 
 _MOST_POINTS = 2000
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from qc._arrays import Floats, distances
 from qc._findings import Advice, counted
-from qc.seismic._layout import Frame, position
+from qc._layout import Frame, position
 from qc.seismic._shot import Shot
 
 _HOLE = 1.4  # usual distances between shot points, from the middle of a hole to its edge

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from qc._arrays import Flags, Floats, distances
+from qc._layout import Frame, step
 from qc.seismic._field import SliceKind
-from qc.seismic._layout import Frame, step
 from qc.seismic._reshoots import Point
 
 

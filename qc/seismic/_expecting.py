@@ -13,7 +13,7 @@ import numpy as np
 
 from qc._arrays import Flags, Floats, distances, median, row_medians
 from qc.seismic._shot import Shot
-from qc.seismic.checks._reciprocity import time_at
+from qc.seismic.checks import time_at
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from scipy.linalg import block_diag
 from scipy.spatial import cKDTree
 
 from qc._arrays import Floats, Ints, distances
+from qc._layout import Frame
 from qc.seismic._curve import Curve
-from qc.seismic._layout import Frame
 
 _MOST_MIDPOINTS = 24
 _MOST_STATIONS = 400

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from qc._arrays import Flags, Floats, distances
+from qc._layout import Frame
 from qc.seismic._coverage import Coverage
 from qc.seismic._field import TravelTimeField
-from qc.seismic._layout import Frame
 
 _NODES = 70
 _REACH = 0.12  # of the longest offset: further than this from any pick, nothing is shown

@@ -12,7 +12,7 @@ from qc.seismic._expecting import chosen_with
 from qc.seismic._limits import Limits
 from qc.seismic._memo import Memo
 from qc.seismic._shot import Shot, by_point, neighbouring
-from qc.seismic.checks import _blows
+from qc.seismic.checks import blow_lag_s, stack_blows
 
 _MOST_STACKED = 24  # blows; more gain little, and each must be read again
 _TOO_FAINT_TO_ALIGN = 0.3  # the share of a blow's channels that is picked
@@ -24,7 +24,7 @@ _LEAST_MAJORITY = 0.3  # the mean vote; a shear source struck both ways gives no
 
 
 @dataclass(frozen=True, eq=False)
-class Stack:
+class _PointStack:
     """A point's blows, summed and picked. Each is later than the sum by its lag."""
 
     shot: Shot
@@ -64,7 +64,7 @@ def repick(shots: Sequence[Shot], limits: Limits, once: Memo) -> Repicked:
     return result
 
 
-def _stack_of(takes: list[Shot], limits: Limits, once: Memo) -> Stack | None:
+def _stack_of(takes: list[Shot], limits: Limits, once: Memo) -> _PointStack | None:
     """The blows that are like the clearest one, if their sum loses no picks."""
 
     def clearness(shot: Shot) -> tuple[bool, int]:
@@ -73,7 +73,7 @@ def _stack_of(takes: list[Shot], limits: Limits, once: Memo) -> Stack | None:
     if len(takes) < 2:
         return None
     best = max(takes, key=clearness)
-    lags_s = {s: once(_blows.lag_s, s, best) for s in takes[-_MOST_STACKED:] if s is not best}
+    lags_s = {s: once(blow_lag_s, s, best) for s in takes[-_MOST_STACKED:] if s is not best}
     blind = [s for s in lags_s if lags_s[s] is None and s.picked.mean() < _TOO_FAINT_TO_ALIGN]
     blind = blind if best.picked.mean() < limits.least_picked else []
     alike = {best: 0.0} | {
@@ -85,11 +85,11 @@ def _stack_of(takes: list[Shot], limits: Limits, once: Memo) -> Stack | None:
     return stack if stack.shot.picked.sum() >= best.picked.sum() else None
 
 
-def _summed(lags_s: tuple[tuple[Shot, float], ...], blind: frozenset[Shot]) -> Stack:
-    return Stack(_blows.stack(*zip(*lags_s, strict=True)), dict(lags_s), blind)
+def _summed(lags_s: tuple[tuple[Shot, float], ...], blind: frozenset[Shot]) -> _PointStack:
+    return _PointStack(stack_blows(*zip(*lags_s, strict=True)), dict(lags_s), blind)
 
 
-def _with_picks(stack: Stack, shot: Shot) -> Stack:
+def _with_picks(stack: _PointStack, shot: Shot) -> _PointStack:
     return replace(stack, shot=shot)
 
 
@@ -98,7 +98,7 @@ def _revised(shot: Shot, picks: bytes) -> Shot:
     return shot.revised(*np.frombuffer(picks).reshape(2, -1)) if picks else shot
 
 
-def _from_stack(blow: Shot, stack: Stack) -> Shot:
+def _from_stack(blow: Shot, stack: _PointStack) -> Shot:
     """The stack's picks on the blow's own clock. One that showed no lag is lent none."""
     assert blow.traces is not None
     if blow in stack.blind:

@@ -8,12 +8,9 @@ import numpy as np
 
 from qc._arrays import Floats, distances
 from qc._findings import Finding, Severity
-from qc.seismic._layout import Frame, spacing
+from qc._layout import Frame, spacing
 from qc.seismic._shot import Shot
-from qc.seismic.checks._cables import cable_finding
-from qc.seismic.checks._locate import Located
-from qc.seismic.checks._position import Placing
-from qc.seismic.checks._timing import Timing, Verdict
+from qc.seismic.checks import Located, Placing, Timing, Verdict, cable_finding
 
 _SAME_PLACE_SPACINGS = 0.4  # nearer to this peg than to the next
 _POINTS_AROUND = 6  # crews shoot closer on some parts of a line than on others

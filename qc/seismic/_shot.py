@@ -11,9 +11,9 @@ import numpy as np
 
 from qc._arrays import Flags, Floats, distances
 from qc._findings import Finding, Severity
+from qc._layout import position, spacing
 from qc.seismic._curve import Curve, fit_curve
 from qc.seismic._gather import Gather
-from qc.seismic._layout import position, spacing
 from qc.seismic.picking import EarlyWaves, Picks
 
 GROUND_S = 0.0005  # what uneven ground adds to a pick's own doubt

@@ -9,21 +9,33 @@ from functools import cached_property
 import numpy as np
 
 from qc._findings import Advice, Finding, Severity, by_urgency
+from qc._layout import Frame
 from qc.seismic._advice import extra_shot
 from qc.seismic._field import TravelTimeField
-from qc.seismic._layout import Frame
 from qc.seismic._limits import Limits
 from qc.seismic._memo import Memo
 from qc.seismic._repicking import Repicked, repick, stack_on_time_of
 from qc.seismic._reshoots import Point, in_view_of, placing_findings
 from qc.seismic._shot import Shot, by_point, neighbouring
-from qc.seismic.checks import _signal
-from qc.seismic.checks._channels import Examined, channel_findings
-from qc.seismic.checks._locate import Located
-from qc.seismic.checks._measuring import Measuring
-from qc.seismic.checks._position import Placing, judge_positions
-from qc.seismic.checks._timing import Timing, Verdict, judge_timing
-from qc.seismic.checks._trigger_words import doubts, shared_faults, trigger_error
+from qc.seismic.checks import (
+    Examined,
+    Located,
+    Measuring,
+    Placing,
+    Timing,
+    Verdict,
+    channel_findings,
+    cut_short,
+    doubts,
+    faint_shot,
+    is_faint,
+    judge_positions,
+    judge_timing,
+    shared_faults,
+    short_record,
+    trigger_error,
+    weak_source,
+)
 
 _REACHES_COMPARED = 6  # neighbouring shots that show how far the source carries here
 
@@ -58,7 +70,7 @@ class Survey:
         self._once.next_round()
         picked = repick([r for r in records if isinstance(r, Shot)], limits, self._once)
         shots = list(picked.shots.values())
-        short = _signal.cut_short(shots)
+        short = cut_short(shots)
         assessment = self._assess_shots(picked, short, limits) if shots else Assessment()
         examined = [
             self._once(Examined.of, r, r.traces.picks) if isinstance(r, Shot) and r.traces else r
@@ -85,7 +97,7 @@ class Survey:
         for finding, sharing in list(shared_faults(judged)):
             findings.append(finding)
             judged = {shot: timing for shot, timing in judged.items() if shot not in sharing}
-        faint, weak_source = self._faint(points, short, frame, limits)
+        faint, weak = self._faint(points, short, frame, limits)
         for point, takes in takes_at.items():
             own = [
                 in_view_of(point, trigger_error(shot, judged[shot], frame), shot, takes)
@@ -95,7 +107,7 @@ class Survey:
             own += [_renamed(faint[point], point.shot, takes[-1])] if point in faint else []
             findings += own
             again += [(takes[-1], f) for f in own if f.severity is Severity.REDO][-1:]
-        findings += [*weak_source, *doubts(judged, {point.blows[0] for point in points}, frame)]
+        findings += [*weak, *doubts(judged, {point.blows[0] for point in points}, frame)]
         again.sort(key=lambda item: -order[item[0]])  # the crew is still near the latest
         advice = [_repeat(shot, finding, frame) for shot, finding in again]
         advice += filter(None, [_extra(shots[-1], points, [shot for shot, _ in again], frame)])
@@ -129,17 +141,17 @@ class Survey:
         for point in points:
             if needed_s := short.get(point.blows[0]):
                 place = frame.place(point.shot.source)
-                own[point] = _signal.short_record(point.shot, place, needed_s)
-            elif _signal.is_faint(point.shot, limits) and not point.trigger_s:
+                own[point] = short_record(point.shot, place, needed_s)
+            elif is_faint(point.shot, limits) and not point.trigger_s:
                 faint.append(point)  # a mistimed one is to be shot again anyway
         heard = [point.shot for point in points if point.shot.traces and point.shot.curve]
         around = neighbouring([point.shot for point in faint], heard, _REACHES_COMPARED)
         for point, others in zip(faint, around, strict=True):
             place = frame.place(point.shot.source)
-            if finding := self._once(_signal.faint_shot, point.shot, tuple(others), limits, place):
+            if finding := self._once(faint_shot, point.shot, tuple(others), limits, place):
                 own[point] = finding
         usual = tuple(point.shot for point in faint if point not in own)
-        return own, [self._once(_signal.weak_source, usual, limits)] if usual else []
+        return own, [self._once(weak_source, usual, limits)] if usual else []
 
     def _best_of(self, takes: list[Shot], timings: dict[Shot, Timing], picked: Repicked) -> Point:
         """The best record sets the time, and stands for the stack that it is in."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from qc.seismic._gather import Gather
+from qc.seismic import Gather
 from simulators.instruments._geophones import INPUTS, Geophones
 
 _CLOCK_HZ = 60_000_000

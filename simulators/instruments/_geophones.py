@@ -8,8 +8,8 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.ndimage import gaussian_filter1d
 
-from qc._arrays import Flags, Floats
-from qc.seismic._gather import Gather
+from qc import Flags, Floats
+from qc.seismic import Gather
 
 INPUTS = 8
 VOLTS_PER_UNIT = 4.0  # a `Recorder`'s full scale comes to 8 V

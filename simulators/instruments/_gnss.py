@@ -9,7 +9,7 @@ from functools import reduce
 from operator import xor
 from random import Random
 
-from qc._geodesy import Geographic, local_m
+from qc import Geographic, local_m
 
 # GGA's code, and the error along each level axis in metres. The errors are our own choice.
 QUALITIES = {

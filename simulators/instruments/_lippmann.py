@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from math import inf, isfinite
 from random import Random
 
-from simulators.resistivity._stakes import Response, Stakes
+from simulators.resistivity import Response, Stakes
 
 _HZ = dict(zip("abcdefgh", (0.26, 0.52, 1.04, 2.08, 4.16, 8.33, 12.5, 25.0), strict=True))
 _MILLIAMPS = dict(zip("mnopqrst", (0.001, 0.01, 0.1, 1, 5, 15, 50, 100), strict=True))

@@ -10,12 +10,11 @@ from typing import Any, Self
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
 
-from drivers.instruments._interfaces import InstrumentError
-from drivers.instruments.ohmpi._broker import Broker
-from drivers.instruments.ohmpi._codec import Version
+from drivers.instruments import InstrumentError
+from drivers.instruments.ohmpi import Broker, Version
 from simulators.instruments._cable import WireFault
 from simulators.instruments._ohmpi_unit import OhmPiUnit
-from simulators.resistivity._stakes import Stakes
+from simulators.resistivity import Stakes
 
 _TICK_S, _RETRY_S, _START_S = 0.005, 0.2, 10.0
 

@@ -8,7 +8,7 @@ from math import inf, nan
 from random import Random
 from statistics import fmean, pstdev
 
-from simulators.resistivity._stakes import Response, Stakes
+from simulators.resistivity import Response, Stakes
 
 _FLOOR_A = 0.12e-3  # what a real unit showed with no contact
 # The 2023 software raises its supply in steps until it sees this much, or is past the top.

@@ -10,10 +10,10 @@ from math import inf, nan
 from random import Random
 from typing import Any
 
-from drivers.instruments.ohmpi._codec import Version
+from drivers.instruments.ohmpi import Version
 from simulators.instruments._cable import WireFault
 from simulators.instruments._ohmpi_board import Board, Regulation, as_asked, climbing, within
-from simulators.resistivity._stakes import Stakes
+from simulators.resistivity import Stakes
 
 Message = tuple[str, bytes]  # the last part of the topic, and the payload
 

@@ -9,7 +9,7 @@ from importlib.resources import files
 import numpy as np
 import torch
 
-from qc.seismic.picking._network import WEIGHTS_FILE, run_network
+from qc.seismic.picking import WEIGHTS_FILE, run_network
 from simulators.picker_training._examples import Examples
 from simulators.picker_training._training import train
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from qc._arrays import Floats
+from qc import Floats
 
 Random = np.random.Generator
 

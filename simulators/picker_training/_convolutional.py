@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qc._arrays import Floats
+from qc import Floats
 from simulators.picker_training._chance import Random, band_noise, log_uniform, sign, wander
 from simulators.picker_training._scene import Scene
 from simulators.picker_training._wavelets import add_wave

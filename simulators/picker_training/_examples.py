@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from qc._arrays import Flags, Floats
-from qc.seismic.picking._network_input import network_input
+from qc import Flags, Floats
+from qc.seismic.picking import network_input
 from simulators.picker_training._chance import Random, log_uniform
 from simulators.picker_training._convolutional import convolutional
 from simulators.picker_training._modelled import Modelled

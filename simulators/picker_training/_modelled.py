@@ -9,12 +9,11 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import CubicSpline
 
-from qc._arrays import Floats
+from qc import Floats
 from simulators.picker_training._chance import Random, log_uniform, wander
 from simulators.picker_training._convolutional import SAMPLES_PER_PERIOD, add_surface_waves
 from simulators.picker_training._scene import Scene
-from simulators.waves._medium import Medium
-from simulators.waves._shot import shoot
+from simulators.waves import Medium, shoot
 
 # One scale stands for all: only lengths in wavelengths and times in periods matter.
 _FREQUENCY_HZ, _SOIL_M_S, _INTERVAL_S = 50.0, 400.0, 0.001

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numba import njit
 
-from qc._arrays import Flags, Floats
+from qc import Flags, Floats
 
 # People pick where the first swing leaves the line, on a plot scaled to the swings after it.
 _FAINTEST_SWING = 0.025  # of the largest in the next period; less is not seen as a swing

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.signal import butter, sosfilt, sosfiltfilt
 
-from qc._arrays import Flags, Floats
+from qc import Flags, Floats
 from simulators.picker_training._chance import Random, band_noise, log_uniform, sign, wander
 from simulators.picker_training._scene import Scene
 from simulators.picker_training._wavelets import add_wave

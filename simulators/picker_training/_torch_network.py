@@ -8,9 +8,8 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from qc._arrays import Floats
-from qc.seismic.picking._network import FOLD, WIDTHS
-from qc.seismic.picking._network_input import FEATURES
+from qc import Floats
+from qc.seismic.picking import FEATURES, FOLD, WIDTHS
 
 
 class Network:

@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit
 from scipy.ndimage import gaussian_filter1d
 
-from qc._arrays import Floats
+from qc import Floats
 from simulators.picker_training._chance import Random, log_uniform
 
 STEPS = 48  # samples in one period

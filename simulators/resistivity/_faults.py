@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from qc.resistivity._pairs import MOST_ELECTRODES
+from qc.resistivity import MOST_ELECTRODES
 
 _OF_ELECTRODES = ("open", "contact", "loose", "swapped", "misplaced", "unplugged")
 _RATES = ("outliers", "negative", "dropouts", "ip-outliers", "bad-decays")

@@ -14,8 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qc._arrays import Floats, Ints, distances
-from qc._findings import Position
+from qc import Floats, Ints, Position, distances
 from simulators.resistivity._ground import Complexes, Ground
 
 _CELLS_PER_SPACING = 4

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from qc._arrays import Floats, Ints
+from qc import Floats, Ints
 from simulators.resistivity._faults import Faults
 from simulators.resistivity._ground import CLAY_LENS, Complexes, Ground
 from simulators.resistivity._potentials import pole_pole_ohm

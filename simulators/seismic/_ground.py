@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qc._arrays import Floats
+from qc import Floats
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from qc._arrays import Floats
+from qc import Floats
 
 _NODES = 240  # along each boundary
 _SOONER_S = 1e-9

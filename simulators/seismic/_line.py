@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from qc._arrays import Floats, distances
-from qc.seismic._gather import Gather
+from qc import Floats, distances
+from qc.seismic import Gather
 from simulators.seismic._ground import LayeredGround
 from simulators.seismic._layers import IrregularGround
 from simulators.seismic._mishaps import Mishaps

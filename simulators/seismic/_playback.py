@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from drivers.formats._record import Record
-from qc._arrays import Floats
-from qc.seismic._gather import Gather
+from drivers.formats import Record
+from qc import Floats
+from qc.seismic import Gather
 from simulators.seismic._mishaps import Mishaps
 from simulators.seismic._recorder import Recorder
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from qc._arrays import Floats
-from qc.seismic._gather import Gather
+from qc import Floats
+from qc.seismic import Gather
 from simulators.seismic._mishaps import Mishaps
 
 __all__ = ["Mishaps", "Recorder"]

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from qc._arrays import Floats
+from qc import Floats
 
 PADDING = 32  # absorbing nodes beyond each side and the bottom, the last of them fixed
 _SHARE_OF_LIMIT = 0.99

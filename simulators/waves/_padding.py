@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qc._arrays import Floats
+from qc import Floats
 from simulators.waves._kernel import Absorber, Field
 from simulators.waves._lanes import Singles, aligned_zeros, whole_lines
 from simulators.waves._medium import PADDING, Medium

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from qc._arrays import Floats
+from qc import Floats
 from simulators.waves._kernel import Taps
 from simulators.waves._medium import PADDING, Medium
 

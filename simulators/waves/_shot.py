@@ -8,7 +8,7 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 from scipy.signal import resample_poly
 
-from qc._arrays import Floats
+from qc import Floats
 from qc.seismic import Gather
 from simulators.waves._kernel import Field, Taps
 from simulators.waves._medium import PADDING, Medium

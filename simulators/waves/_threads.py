@@ -12,7 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from qc._arrays import Floats
+from qc import Floats
 from simulators.waves._kernel import Absorber, Field, Taps, advance
 
 _MOST_STEPS_APART = 48

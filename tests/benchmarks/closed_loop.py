@@ -7,13 +7,11 @@ from unittest.mock import patch
 
 import numpy as np
 
-from acquire._journal import Journal
-from acquire.pipeline._day import Day
-from acquire.pipeline._state import State
+from acquire.analysis import Day, State
+from acquire.store import Journal
 from qc.resistivity._pairs import folded
-from simulators.resistivity._faults import Faults
+from simulators.resistivity import Faults, Site
 from simulators.resistivity._ground import Ground
-from simulators.resistivity._site import Site
 from tests.benchmarks.measure import Row
 from tests.closed_loop import BareMeter, operating
 from tests.seismic import line

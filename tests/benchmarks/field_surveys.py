@@ -4,9 +4,9 @@ import csv
 
 import numpy as np
 
-from acquire._journal import NoJournal
-from acquire.pipeline._day import Day
-from drivers._folder import natural_key
+from acquire.analysis import Day
+from acquire.store import NoJournal
+from drivers.folders import natural_key
 from tests.conftest import SHARED
 
 SEISMIC = SHARED / "data/seismic"

@@ -7,13 +7,13 @@ from functools import cache
 import numpy as np
 from scipy.signal import butter, sosfilt
 
-from qc.sections._arrivals import Arrivals
-from qc.sections.convolution._interferometry import strengthened
-from qc.sections.layered._assignment import assign_layers
+from qc.sections import Arrivals
+from qc.sections.convolution import strengthened
+from qc.sections.layered import assign_layers
 from qc.seismic import pick_first_breaks
 from tests.benchmarks.measure import Row
 from tests.conftest import SHARED
-from tests.sections.surveys import real
+from tests.qc.sections.surveys import real
 from tests.seismic import assess
 
 NOISE_BAND_HZ = (10, 200)  # around the signal's, so that no filter can take it out

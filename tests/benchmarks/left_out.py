@@ -10,8 +10,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from qc.seismic import _expecting
-from qc.seismic._limits import Limits
+from qc.seismic import Limits, _expecting
 from qc.seismic._memo import Memo
 from qc.seismic._repicking import repick
 from qc.seismic.checks import _timing

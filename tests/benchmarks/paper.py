@@ -13,16 +13,13 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from scipy.stats import linregress
 
-from acquire._journal import NoJournal
-from acquire.modelling._file import example, read_model
-from acquire.modelling._folder import Output
-from acquire.modelling._model import Mesh
-from acquire.modelling._shooting import shoot_all
-from acquire.pipeline._day import Day
-from acquire.pipeline._state import State
-from acquire.sections._methods import Interpreter
-from drivers._folder import files_under
-from qc.sections._section import Section, UnsupportedError
+from acquire.analysis import Day, State
+from acquire.outputs.modelling import Output, example, read_model, shoot_all
+from acquire.outputs.modelling._model import Mesh
+from acquire.outputs.sections import Interpreter
+from acquire.store import NoJournal
+from drivers.folders import files_under
+from qc.sections import Section, UnsupportedError
 from simulators.seismic._layers import IrregularGround
 
 MODEL = read_model(example("three-layer"), "The example")

@@ -7,11 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from qc._findings import MovedAll
-from qc.seismic import pick_first_breaks
-from qc.seismic._layout import Frame
-from qc.seismic._limits import Limits
-from qc.seismic._survey import Survey
+from qc import Frame, MovedAll
+from qc.seismic import Limits, Survey, pick_first_breaks
 from tests.benchmarks.field_surveys import shots_of, survey_folders
 
 ACCUSING = ("trigger-error", "wrong-position", "cable-reversed", "reciprocity")

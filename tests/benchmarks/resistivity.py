@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from drivers.formats._recognise import read_any
+from drivers.formats import read_any
 from qc.resistivity._pairs import ErrorModel, Pairs
 from tests.benchmarks.measure import Row, seconds
 from tests.meter_samples import ROWS, das1, prosys2, saved, sting, syscal_bin, udf

@@ -12,8 +12,8 @@ import obspy
 import psutil
 from obspy.signal.trigger import aic_simple
 
-from acquire._journal import Journal
-from acquire.pipeline._day import Day
+from acquire.analysis import Day
+from acquire.store import Journal
 from tests.benchmarks.measure import Row, seconds
 from tests.conftest import SHARED
 from tests.running import running

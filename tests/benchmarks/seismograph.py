@@ -11,16 +11,11 @@ from itertools import permutations
 import numpy as np
 
 from drivers.formats import read_seg2
-from drivers.instruments._link import Port
-from drivers.instruments.dataq._codec import Recording
-from drivers.instruments.dataq._seismograph import DataqSeismograph
-from qc.seismic import Gather
-from qc.seismic._stack import Stack
-from simulators.instruments._dataq import DataqSimulator
-from simulators.instruments._wire import Wire
-from simulators.seismic._line import Line
-from simulators.seismic._mishaps import Mishaps
-from simulators.seismic._recorder import Recorder
+from drivers.instruments import Port
+from drivers.instruments.dataq import DataqSeismograph, Recording
+from qc.seismic import Gather, Stack
+from simulators.instruments import DataqSimulator, Wire
+from simulators.seismic import Line, Mishaps, Recorder
 from tests.benchmarks.measure import Row, seconds
 from tests.conftest import SHARED
 from tests.seismic import line

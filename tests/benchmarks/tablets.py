@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import sync_playwright
 
+from tests.acquire.web.browsing import QUIET, SIZES
 from tests.benchmarks.measure import Row
 from tests.resistivity import Meter, dipole_dipole
 from tests.running import running
 from tests.seismic import Spread, line
-from tests.web.browsing import QUIET, SIZES
 
 OPEN_GATHER = """async () => {
   const start = performance.now();

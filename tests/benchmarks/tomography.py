@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.tri import Triangulation
 from scipy.interpolate import RegularGridInterpolator
 
-from qc.sections.tomography._forward import first_arrivals_s
-from qc.sections.tomography._section import tomography
+from qc.sections.rays import first_arrivals_s
+from qc.sections.tomography import tomography
 from tests.benchmarks.measure import Row
 from tests.conftest import SHARED
-from tests.sections.surveys import real
+from tests.qc.sections.surveys import real
 
 _EACH_PICK = "shot", "sources", "receivers", "time_s", "sigma_s"
 

@@ -2,10 +2,9 @@
 
 import numpy as np
 
+from simulators.waves import Medium, ricker, shoot
 from simulators.waves._kernel import Absorber, Field, Taps
 from simulators.waves._lanes import aligned_zeros, whole_lines
-from simulators.waves._medium import Medium
-from simulators.waves._shot import ricker, shoot
 from simulators.waves._threads import march, usable_cores
 from tests.benchmarks.measure import Row, seconds
 

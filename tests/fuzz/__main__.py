@@ -18,7 +18,9 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import atheris
 
-with atheris.instrument_imports(include=["drivers", "acquire._predict", "acquire._survey_file"]):
+with atheris.instrument_imports(
+    include=["drivers", "acquire.outputs._predict", "acquire.settings._survey_file"]
+):
     from tests.fuzz.targets import TARGETS
 
 _OURS = re.compile(r"/(drivers|acquire)/|/targets")

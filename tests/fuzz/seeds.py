@@ -10,10 +10,10 @@ from operator import xor
 
 import numpy as np
 
-from drivers.formats._seg2 import Seg2File, Seg2Trace, encode_seg2
-from drivers.formats.meters._sequences import format_sting_sequence, format_syscal_sequence
+from drivers.formats.exports import format_sting_sequence, format_syscal_sequence
+from drivers.formats.records import Seg2File, Seg2Trace, encode_seg2
 from tests import meter_samples as samples
-from tests.drivers.test_terrameter_project import dipoles
+from tests.drivers.formats.meters.test_terrameter_project import dipoles
 
 GEOMETRY = "kind,name,x,y,z,first_receiver\nreceiver,1,0.0,0,101.25,\nreceiver,2,2.5,0,101.5,\n"
 GEOMETRY += "electrode,1,4.5,0,101.5,\nshot,é6.dat,-2.5,0,101.75,2\n"
@@ -101,7 +101,7 @@ def sequences():
 
 
 def survey_files():
-    template = files("acquire").joinpath("survey.toml").read_text(encoding="utf-8")
+    template = files("acquire.settings").joinpath("survey.toml").read_text(encoding="utf-8")
     settings = [line.lstrip("# ").partition("#")[0] for line in template.split("\n")]
     text = "\n".join(line for line in settings if " = " in line or line.startswith("["))
     return _encoded(text, *(f"[{part}" for part in text.split("\n[")[1:]), 'name = "Line 1"\n')

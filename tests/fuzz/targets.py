@@ -11,18 +11,17 @@ from types import SimpleNamespace
 import numpy as np
 
 from acquire._errors import UsageError
-from acquire._predict import predict
-from acquire._survey_file import read_survey_file
-from drivers._errors import UnreadableError
-from drivers.formats._geometry import read_geometry_file
-from drivers.formats._recognise import read_any
-from drivers.formats._text import decode
-from drivers.formats.meters._sequence_file import read_sequence
-from drivers.instruments import _lippmann_codec as lippmann
-from drivers.instruments._nmea_codec import Epochs
+from acquire.outputs import predict
+from acquire.settings import read_survey_file
+from drivers import UnreadableError
+from drivers.formats import decode, read_any
+from drivers.formats.meters import read_sequence
+from drivers.formats.positions import read_geometry_file
 from drivers.instruments._replies import LineCodec
 from drivers.instruments.dataq import _codec as dataq
+from drivers.instruments.gnss._codec import Epochs
 from drivers.instruments.keithley import _codec as keithley
+from drivers.instruments.lippmann import _codec as lippmann
 from drivers.instruments.ohmpi import _codec as ohmpi
 from tests.fuzz import seeds
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from drivers._errors import UnreadableError
-from drivers.formats._recognise import read_any
+from drivers import UnreadableError
+from drivers.formats import read_any
 from drivers.instruments.dataq._codec import describe
 from tests import meter_samples as samples
 from tests.fuzz import seeds

@@ -1,4 +1,4 @@
-"""A short, seeded run of the fuzzer. docs/files.md gives the command for a long one."""
+"""A short, seeded run of the fuzzer. docs/architecture.md gives the command for a long one."""
 
 import subprocess
 import sys

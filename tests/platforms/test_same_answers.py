@@ -11,7 +11,7 @@ import httpx
 import pytest
 from pypdf import PdfReader
 
-from acquire import _export_picks, _export_readings
+from acquire.outputs.exports import PICK_FORMATS, READING_FORMATS
 from tests import running
 
 # Runs a list of commands in one process, since an emulated start takes long.
@@ -64,7 +64,7 @@ def test_each_export_is_the_same_byte_for_byte(machine, sessions, field_data, tm
     (tmp_path / "grid.csv").write_text("\n".join(grid))
     (tmp_path / "a.csv").write_text("a,b,m,n,r\n1,4,2,3,7.9\n11,14,12,13,8.1\n21,24,22,23,8.0\n")
     running.run("check", tmp_path / "a.csv", "--geometry", tmp_path / "grid.csv", "--session", area)
-    formats, commands = [*_export_picks.FORMATS, *_export_readings.FORMATS], []
+    formats, commands = [*PICK_FORMATS, *READING_FORMATS], []
     for name in formats:
         there, here = (area, area) if name == "res3dinv" else (theirs, ours)
         running.run("export", here, "--format", name, "--output", tmp_path / f"{name} ici")

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from qc._geodesy import local_m
+from qc import local_m
 
 
 def degree_lengths_m(latitude_deg):

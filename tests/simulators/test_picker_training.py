@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy.signal import correlate
 
-from qc.seismic.picking._network import WEIGHTS_FILE, _convolved, run_network, shipped_weights
+from qc.seismic.picking import WEIGHTS_FILE, run_network
+from qc.seismic.picking._network import _convolved, shipped_weights
 from simulators.picker_training._examples import Examples
 
 

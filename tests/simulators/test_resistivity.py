@@ -5,14 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from qc.resistivity._limits import Limits
-from qc.resistivity._plans import array_readings, planned
-from qc.resistivity._readings import ContactTest, Readings
-from qc.resistivity._runs import Run
-from qc.resistivity._survey import Survey
-from simulators.resistivity._faults import CHOICES, Faults
+from qc.resistivity import ContactTest, Limits, Readings, Run, Survey, array_readings, planned
+from simulators.resistivity import Faults, Site
+from simulators.resistivity._faults import CHOICES
 from simulators.resistivity._ground import Block, Ground, Layer
-from simulators.resistivity._site import Site
 from tests.resistivity import blamed, reciprocal, two_layers
 from tests.seismic import line
 

@@ -1,12 +1,9 @@
 import numpy as np
 import pytest
 
-from qc.seismic import pick_first_breaks
-from qc.seismic._shot import Shot, Traces
-from simulators.seismic._ground import LayeredGround
+from qc.seismic import Shot, Traces, pick_first_breaks
+from simulators.seismic import LayeredGround, Line, Mishaps, Recorder
 from simulators.seismic._layers import IrregularGround
-from simulators.seismic._line import Line
-from simulators.seismic._recorder import Mishaps, Recorder
 from tests.seismic import assess, at, found, line
 
 

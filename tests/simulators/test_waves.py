@@ -10,9 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.special import hankel2
 
-from simulators.waves import _lanes
-from simulators.waves._medium import Medium, bytes_needed
-from simulators.waves._shot import shoot
+from simulators.waves import Medium, _lanes, bytes_needed, shoot
 
 V_M_S, HZ, INTERVAL_S = 1000.0, 50.0, 0.00025
 quick = settings(max_examples=15, deadline=None, derandomize=True, database=None)

@@ -8,9 +8,10 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Request
 
-from acquire._daemon import Daemon
 from acquire._errors import RefusedError
-from acquire._journal import Json, about_file
+from acquire._json import Json
+from acquire.daemon import Daemon
+from acquire.store import about_file
 from acquire.web._correcting import Correction, Undo
 from acquire.web._guard import Author
 
@@ -34,7 +35,7 @@ def correction_routes(daemon: Daemon) -> APIRouter:
         """Answers once it is synced, with its `seq`, by which it can be undone, and its `text`."""
         text = await undoing(body.of) if isinstance(body, Undo) else body.words(daemon.analysed)
         stored = body.model_dump(mode="json") | {"author": author, "text": text}
-        return {"seq": (await daemon.scribe.add("correction", stored)).seq, "text": text}
+        return {"seq": (await daemon.writer.add("correction", stored)).seq, "text": text}
 
     @routes.put("/files/{name}", openapi_extra=_BYTES)
     async def upload(
@@ -46,7 +47,7 @@ def correction_routes(daemon: Daemon) -> APIRouter:
             received.write(chunk)
         data = received.getvalue()
         about = await asyncio.to_thread(about_file, name, data)
-        event = await daemon.scribe.add(
+        event = await daemon.writer.add(
             "file", about | {"origin": f"upload:{name}", "author": author}, data
         )
         return {"seq": event.seq}

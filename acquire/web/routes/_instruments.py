@@ -8,11 +8,15 @@ from fastapi import APIRouter
 from pydantic import Field
 
 from acquire._errors import RefusedError
-from acquire._rig_settings import Metres, Strict
-from acquire.control._gnss import GnssControl, StationKind
-from acquire.control._instruments import Instruments
-from acquire.control._meter import Action, MeterControl
-from acquire.control._seismograph import SeismographControl
+from acquire.control import (
+    Action,
+    GnssControl,
+    Instruments,
+    MeterControl,
+    SeismographControl,
+    StationKind,
+)
+from acquire.settings import Metres, Strict
 from acquire.web._guard import Author
 
 

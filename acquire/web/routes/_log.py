@@ -11,37 +11,34 @@ from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
 from starlette.background import BackgroundTask
 
-from acquire._board import Board
-from acquire._daemon import Daemon
 from acquire._errors import RefusedError
-from acquire.pipeline._state import State
-from acquire.report._archive import zipped
-from acquire.report._document import Form
-from acquire.report._history import Found
-from acquire.report._log import Line
-from acquire.report._logbook import Logbook
-from acquire.report._press import rendered_apart
-from acquire.report._report import compose
+from acquire.analysis import State
+from acquire.daemon import Daemon
+from acquire.outputs.exports import zipped
+from acquire.outputs.report import Form, Found, Line, Logbook, compose, rendered_in_worker
+from acquire.runtime import Broadcast
 
 _PDF, _ZIP = "application/pdf", "application/zip"
 
 
-class _Clerk:
+class _Reports:
     """Reads the journal and makes reports, off the loop and once however many tablets ask."""
 
-    def __init__(self, board: Board) -> None:
-        self._board, self._book = board, Logbook()
-        self.folder = board.session.resolve().name if board.session else ""
-        self._reading, self._press = asyncio.Lock(), asyncio.Lock()
+    def __init__(self, broadcast: Broadcast) -> None:
+        self._broadcast, self._book = broadcast, Logbook()
+        self.folder = broadcast.session.resolve().name if broadcast.session else ""
+        self._reading, self._rendering = asyncio.Lock(), asyncio.Lock()
         self._made: dict[Form, tuple[object, bytes]] = {}
 
     async def read(self) -> tuple[State, list[Line], list[Found]]:
         async with self._reading:
-            state = self._board.analysed
-            if isinstance(self._board, Daemon):  # only the news, or a meter would wait for us
-                events = await asyncio.to_thread(self._board.scribe.store.events, self._book.seq)
+            state = self._broadcast.analysed
+            if isinstance(self._broadcast, Daemon):  # only the news, or a meter would wait for us
+                events = await asyncio.to_thread(
+                    self._broadcast.writer.store.events, self._book.seq
+                )
             else:  # a replay may have gone back
-                self._book, events = Logbook(), await self._board.events()
+                self._book, events = Logbook(), await self._broadcast.events()
 
             def catch_up() -> tuple[State, list[Line], list[Found]]:
                 self._book.add(events)
@@ -51,7 +48,7 @@ class _Clerk:
             return await asyncio.to_thread(catch_up)
 
     async def report(self, form: Form) -> bytes:
-        async with self._press:
+        async with self._rendering:
             state, lines, found = await self.read()
             if state.loading:
                 raise RefusedError("The session is still being read. Try again in a moment.")
@@ -61,16 +58,16 @@ class _Clerk:
             gist, made = (state.seq, lines, found), self._made.get(form)
             if made is None or made[0] != gist:
                 document = await asyncio.to_thread(compose, state, lines, found, self.folder)
-                made = self._made[form] = gist, await rendered_apart(document, form)
+                made = self._made[form] = gist, await rendered_in_worker(document, form)
             return made[1]
 
 
-def log_routes(board: Board) -> APIRouter:
-    routes, clerk = APIRouter(prefix="/api", tags=["Log"]), _Clerk(board)
+def log_routes(broadcast: Broadcast) -> APIRouter:
+    routes, reports = APIRouter(prefix="/api", tags=["Log"]), _Reports(broadcast)
 
     def name() -> str:
         """Fit for a file on any system, and for a header."""
-        own = board.analysed.name or clerk.folder
+        own = broadcast.analysed.name or reports.folder
         plain = unicodedata.normalize("NFKD", own).encode("ascii", "ignore").decode()
         return re.sub(r"\W+", "-", plain)[:60].strip("-") or "session"
 
@@ -84,8 +81,8 @@ def log_routes(board: Board) -> APIRouter:
         Both are oldest first. `undone_by` lists the undos that stand against an entry, and is
         null for one that cannot be undone.
         """
-        _, lines, found = await clerk.read()
-        log = {"entries": lines, "findings": found, "downloadable": board.session is not None}
+        _, lines, found = await reports.read()
+        log = {"entries": lines, "findings": found, "downloadable": broadcast.session is not None}
         text = await asyncio.to_thread(json.dumps, log, default=vars, separators=(",", ":"))
         return Response(text, media_type="application/json")
 
@@ -93,20 +90,20 @@ def log_routes(board: Board) -> APIRouter:
     async def get_html_report() -> Response:
         """The day's report so far, as one file that needs nothing else."""
         return HTMLResponse(
-            await clerk.report("html"), 200, saved_as(f"{name()}-report.html", "inline")
+            await reports.report("html"), 200, saved_as(f"{name()}-report.html", "inline")
         )
 
     @routes.get("/report.pdf", response_class=Response, responses={200: {"content": {_PDF: {}}}})
     async def get_pdf_report() -> Response:
         """The same report as a PDF."""
-        return Response(await clerk.report("pdf"), 200, saved_as(f"{name()}-report.pdf"), _PDF)
+        return Response(await reports.report("pdf"), 200, saved_as(f"{name()}-report.pdf"), _PDF)
 
     @routes.get("/session.zip", response_class=Response, responses={200: {"content": {_ZIP: {}}}})
     async def get_session() -> Response:
         """The journal and the instruments' files as they are now. Unzipped, it is a session."""
-        if board.session is None:
+        if broadcast.session is None:
             raise HTTPException(404, "No session is being kept, so there is nothing to download.")
-        blocks = zipped(board.session, name())
+        blocks = zipped(broadcast.session, name())
         await asyncio.to_thread(next, blocks)  # while a failure can still be told
         tidying = BackgroundTask(blocks.close)
         return StreamingResponse(blocks, 200, saved_as(f"{name()}.zip"), _ZIP, tidying)

@@ -8,8 +8,8 @@ import segno
 from fastapi import APIRouter, HTTPException, Request
 from pydantic import StringConstraints
 
-from acquire._journal import Json
-from acquire._rig_settings import Strict
+from acquire._json import Json
+from acquire.settings import Strict
 from acquire.web._guard import PAIR_ROUTE, Author, is_the_host, name_of
 from acquire.web._pairings import Pairings
 

@@ -6,10 +6,9 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from acquire._journal import Json
-from acquire.planning._guess import Guess
-from acquire.planning._plan import Plan
-from acquire.web.views._sections import plot_view
+from acquire._json import Json
+from acquire.outputs.planning import Guess, Plan
+from acquire.web.views import plot_view
 
 
 def planning_routes() -> APIRouter:

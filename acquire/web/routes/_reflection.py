@@ -6,16 +6,16 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from acquire._board import Board
-from acquire.looks._plots import FASTEST_M_S, SLOWEST_M_S
+from acquire.outputs import FASTEST_M_S, SLOWEST_M_S
+from acquire.runtime import Broadcast
 from acquire.web._viewer import Viewer
-from acquire.web.views._reflection import reflections_view, spectrum_view
-from qc.reflection._line import Line
+from acquire.web.views import reflections_view, spectrum_view
+from qc.reflection import Line
 
 
-def reflection_routes(board: Board) -> APIRouter:
+def reflection_routes(broadcast: Broadcast) -> APIRouter:
     routes = APIRouter(tags=["Seismic"])
-    viewer, line = Viewer(board), Line()
+    viewer, line = Viewer(broadcast), Line()
 
     @routes.get("/api/records/{record_id}/spectrum")
     async def get_spectrum(record_id: str) -> Response:

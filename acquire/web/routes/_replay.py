@@ -7,9 +7,9 @@ from typing import Literal
 from fastapi import APIRouter
 from pydantic import Field
 
-from acquire._journal import Json
-from acquire._rig_settings import Strict
-from acquire.replay._player import FASTEST, SLOWEST, Player
+from acquire._json import Json
+from acquire.settings import Strict
+from acquire.training import FASTEST, SLOWEST, Player
 from acquire.web._guard import Author
 
 

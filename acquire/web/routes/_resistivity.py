@@ -7,27 +7,33 @@ from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Query, Response
 
-from acquire._board import Board
-from acquire._journal import Json
-from acquire.pipeline._state import State
+from acquire._json import Json
+from acquire.analysis import State
+from acquire.runtime import Broadcast
 from acquire.web._viewer import Viewer
-from acquire.web.views.resistivity._electrodes import electrodes_view, history_view
-from acquire.web.views.resistivity._evidence import evidence_view, runs_view
-from acquire.web.views.resistivity._field import distance_view, potential_view, virtual_view
-from acquire.web.views.resistivity._offered import offered_view
-from acquire.web.views.resistivity._progress import progress_view
-from acquire.web.views.resistivity._readings import ip_view, reciprocals_view
-from acquire.web.views.resistivity._sections import around_view, sections_view
-from acquire.web.views.resistivity._whole import whole_view
-from qc.resistivity._pairs import MOST_ELECTRODES
-from qc.resistivity._survey import Measured
-from qc.resistivity._virtual import ArrayName
+from acquire.web.views.resistivity import (
+    around_view,
+    distance_view,
+    electrodes_view,
+    evidence_view,
+    history_view,
+    ip_view,
+    offered_view,
+    potential_view,
+    progress_view,
+    reciprocals_view,
+    runs_view,
+    sections_view,
+    virtual_view,
+    whole_view,
+)
+from qc.resistivity import MOST_ELECTRODES, ArrayName, Measured
 
 _Electrode = Annotated[int, Query(ge=1, le=MOST_ELECTRODES)]
 
 
-def resistivity_routes(board: Board) -> APIRouter:
-    routes, viewer = APIRouter(prefix="/api/resistivity", tags=["Resistivity"]), Viewer(board)
+def resistivity_routes(broadcast: Broadcast) -> APIRouter:
+    routes, viewer = APIRouter(prefix="/api/resistivity", tags=["Resistivity"]), Viewer(broadcast)
 
     @routes.get("")
     async def get_resistivity() -> Response:

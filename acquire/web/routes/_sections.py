@@ -1,4 +1,4 @@
-"""Depth sections, worked out in a process apart."""
+"""Depth sections, worked out in a worker process."""
 
 from __future__ import annotations
 
@@ -11,13 +11,12 @@ from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Path, Response
 
-from acquire._apart import Apart
-from acquire._board import Board
-from acquire._journal import Json
-from acquire.pipeline._state import State
-from acquire.sections._methods import TITLES, Interpreter
-from acquire.web.views._sections import layers_view, reach_view, section_file, section_view
-from qc.sections._section import UnsupportedError
+from acquire._json import Json
+from acquire.analysis import State
+from acquire.outputs.sections import TITLES, Interpreter
+from acquire.runtime import Broadcast, WorkerProcess
+from acquire.web.views import layers_view, reach_view, section_file, section_view
+from qc.sections import UnsupportedError
 
 _Method = Annotated[str, Path(json_schema_extra={"enum": list(TITLES)})]
 
@@ -25,8 +24,8 @@ _Method = Annotated[str, Path(json_schema_extra={"enum": list(TITLES)})]
 class _Sections:
     """One at a time, of the newest state, and once however many tablets ask."""
 
-    def __init__(self, board: Board) -> None:
-        self._board, self._apart, self._turn = board, Apart(), asyncio.Lock()
+    def __init__(self, broadcast: Broadcast) -> None:
+        self._broadcast, self._worker, self._turn = broadcast, WorkerProcess(), asyncio.Lock()
         self._state: State | None = None
         self._made: dict[object, str] = {}
 
@@ -34,8 +33,8 @@ class _Sections:
         if method not in TITLES:
             raise HTTPException(404, f"There is no such method. Choose from {', '.join(TITLES)}.")
         async with self._turn:
-            if self._board.analysed is not self._state:
-                self._state, self._made = self._board.analysed, {}
+            if self._broadcast.analysed is not self._state:
+                self._state, self._made = self._broadcast.analysed, {}
             if (key := (view, arguments)) not in self._made:
                 day = Interpreter.of(self._state)
                 try:
@@ -43,25 +42,25 @@ class _Sections:
                         self._made[key] = await asyncio.to_thread(view, day, *arguments)
                     else:
                         day = await asyncio.to_thread(day.portable, [method])
-                        self._made[key] = await self._apart(partial(view, day, *arguments))
+                        self._made[key] = await self._worker(partial(view, day, *arguments))
                 except UnsupportedError as error:
                     raise HTTPException(404, str(error)) from error
             return self._made[key]
 
 
-def section_routes(board: Board) -> APIRouter:
-    routes, made = APIRouter(prefix="/api", tags=["Sections"]), _Sections(board)
+def section_routes(broadcast: Broadcast) -> APIRouter:
+    routes, made = APIRouter(prefix="/api", tags=["Sections"]), _Sections(broadcast)
 
     @routes.get("/sections")
     async def get_methods() -> Json:
         """The methods that suit the day's data, by name and title."""
-        return {name: TITLES[name] for name in Interpreter.of(board.analysed).offered()}
+        return {name: TITLES[name] for name in Interpreter.of(broadcast.analysed).offered()}
 
     @routes.get("/reach")
     async def get_reach() -> Json:
         """By the quick section of each kind of data: how deep it sees, and what to do about it."""
         found = {}
-        for method in Interpreter.of(board.analysed).offered():
+        for method in Interpreter.of(broadcast.analysed).offered():
             if kind := {"time-term": "Refraction", "sounding": "Resistivity"}.get(method):
                 with suppress(HTTPException):
                     found[kind] = json.loads(await made(method, reach_view, method))["reach"]

@@ -6,24 +6,36 @@ from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Path, Query, Response
 
-from acquire._board import Board
+from acquire.runtime import Broadcast
 from acquire.web._viewer import Viewer
-from acquire.web.views._channels import channel_view
-from acquire.web.views._gathers import following_view, gather_view, traces_view
-from acquire.web.views._seismic import field_view, map_view, slice_view, statics_view
-from acquire.web.views._shots import expected_view, pairs_view, picks_view, shots_view
-from acquire.web.views._survey import curves_view, fold_view, reciprocity_view
-from qc.seismic._field import SliceKind
+from acquire.web.views import (
+    channel_view,
+    curves_view,
+    expected_view,
+    field_map_view,
+    field_view,
+    fold_view,
+    following_view,
+    gather_view,
+    pairs_view,
+    picks_view,
+    reciprocity_view,
+    shots_view,
+    slice_view,
+    statics_view,
+    traces_view,
+)
+from qc.seismic import SliceKind
 
 _Metres = Annotated[float, Query(ge=-1e8, le=1e8)]
 _Seconds = Annotated[float | None, Query(ge=-1e5, le=1e5)]
 _Hertz = Annotated[float | None, Query(ge=0.01, le=1e6)]
 
 
-def seismic_routes(board: Board) -> APIRouter:
+def seismic_routes(broadcast: Broadcast) -> APIRouter:
     routes = APIRouter(tags=["Seismic"])
     # Two threads, so that a gather never waits for a field to be fitted.
-    quick, fitted = Viewer(board), Viewer(board)
+    quick, fitted = Viewer(broadcast), Viewer(broadcast)
     _add_shots(routes, quick, fitted)
     _add_field(routes, quick, fitted)
     return routes
@@ -117,7 +129,7 @@ def _add_field(routes: APIRouter, quick: Viewer, fitted: Viewer) -> None:
 
         For `offset`, `offset_m` and `azimuth_deg` (clockwise from the y axis) are held instead.
         """
-        return await fitted(map_view, kind, x_m, y_m, offset_m, azimuth_deg)
+        return await fitted(field_map_view, kind, x_m, y_m, offset_m, azimuth_deg)
 
     @routes.get("/api/field/statics")
     async def get_statics() -> Response:

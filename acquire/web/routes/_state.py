@@ -10,17 +10,17 @@ from functools import lru_cache
 from fastapi import APIRouter, Response
 from fastapi.responses import StreamingResponse
 
-from acquire._board import Board
-from acquire.pipeline._state import State
+from acquire.analysis import State
+from acquire.runtime import Broadcast
 from acquire.web._viewer import Viewer
-from acquire.web.views._map import map_view
+from acquire.web.views import map_view
 
 _HEARTBEAT_S = 5.0
 
 
-def state_routes(board: Board) -> APIRouter:
+def state_routes(broadcast: Broadcast) -> APIRouter:
     routes = APIRouter(prefix="/api", tags=["State"])
-    viewed = Viewer(board)
+    viewed = Viewer(broadcast)
 
     @lru_cache(maxsize=1)
     def event_of(state: State) -> str:
@@ -28,13 +28,13 @@ def state_routes(board: Board) -> APIRouter:
 
     async def events() -> AsyncIterator[str]:
         yield "retry: 1000\n\n"
-        async for state in board.states(_HEARTBEAT_S):
+        async for state in broadcast.states(_HEARTBEAT_S):
             yield "event: alive\ndata: {}\n\n" if state is None else event_of(state)
 
     @routes.get("/state")
     async def get_state() -> Response:
         """Picks, findings and what to repeat: the object that `check --json` prints."""
-        state = board.state
+        state = broadcast.state
         text = await asyncio.to_thread(lambda: json.dumps(state.as_json()))
         return Response(text, media_type="application/json")
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from acquire._journal import Json
-from acquire.pipeline._records import Picked
-from acquire.pipeline._state import State, number
-from qc._arrays import Floats
-from qc.seismic._shot import Shot
-from qc.seismic.checks._channels import CLIPPED, DEAD, FAINT, HUM, NOISY, REVERSED, Examined
+from acquire._json import Json, number
+from acquire.analysis import State
+from acquire.analysis.seismic import Picked
+from qc import Floats
+from qc.seismic import Shot
+from qc.seismic.checks import CLIPPED, DEAD, FAINT, HUM, NOISY, REVERSED, Examined
 
 _FAULTS = {
     "dead": DEAD,

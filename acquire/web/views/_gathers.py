@@ -8,13 +8,22 @@ from dataclasses import replace
 import numpy as np
 from fastapi import HTTPException
 
-from acquire._journal import Json
-from acquire.pipeline._records import Picked
-from acquire.pipeline._state import State
-from acquire.web.views._numbers import listed_numbers
-from drivers._errors import UnreadableError
-from qc.seismic import _display
-from qc.seismic._gather import Gather
+from acquire._json import Json, listed_numbers
+from acquire.analysis import State
+from acquire.analysis.seismic import Picked
+from drivers import UnreadableError
+from qc.seismic import (
+    FIRST_CYCLE_S,
+    Gather,
+    balanced,
+    band_passed,
+    finite,
+    first_break_window_s,
+    gain_controlled,
+    rest,
+    thinned,
+    window,
+)
 from qc.seismic.picking import following
 
 _MOST_BYTES = 700
@@ -24,13 +33,13 @@ _MOST_SAMPLES = 1000
 def gather_view(state: State, record_id: str) -> Json:
     """The traces around the first breaks, each scaled to its own, as signed bytes."""
     record, gather = _loaded(state, record_id)
-    window_s = _display.first_break_window_s(gather, record.time_s)
+    window_s = first_break_window_s(gather, record.time_s)
     first, last = np.searchsorted(gather.times_s, window_s)
-    cut = _display.window(gather, *gather.times_s[[first, max(first, last - 1)]])
-    gather = _display.thinned(cut, _MOST_BYTES)
-    samples = gather.samples - _display.rest(gather)
+    cut = window(gather, *gather.times_s[[first, max(first, last - 1)]])
+    gather = thinned(cut, _MOST_BYTES)
+    samples = gather.samples - rest(gather)
     starts_s = replace(gather, start_s=cut.start_s).times_s
-    early = ~(starts_s > record.time_s[:, None] + _display.FIRST_CYCLE_S)
+    early = ~(starts_s > record.time_s[:, None] + FIRST_CYCLE_S)
     size = np.abs(samples * early).max(axis=1, keepdims=True) + 1e-30
     scaled = np.clip(100 * samples / size, -127, 127).round().astype(np.int8)
     return _packed(record, gather, scaled.tobytes()) | {
@@ -49,16 +58,16 @@ def traces_view(
 ) -> Json:
     """Samples are the upper halves of 32-bit floats, so that any gain finds detail in them."""
     record, whole = _loaded(state, record_id)
-    gather = _display.balanced(_display.band_passed(whole, *band_hz), record.time_s)
+    gather = balanced(band_passed(whole, *band_hz), record.time_s)
     if channel is not None:
         if channel > len(gather.samples):
             raise HTTPException(404, f"Shot {record.label} has no channel {channel}.")
         gather = replace(gather, samples=gather.samples[channel - 1 : channel])
     if agc_s is not None:
-        gather = _display.gain_controlled(gather, agc_s)
-    usual_s = _display.first_break_window_s(whole, record.time_s)
+        gather = gain_controlled(gather, agc_s)
+    usual_s = first_break_window_s(whole, record.time_s)
     ends_s = (usual if t is None else t for t, usual in zip(window_s, usual_s, strict=True))
-    gather = _display.thinned(_display.window(gather, *ends_s), _MOST_SAMPLES)
+    gather = thinned(window(gather, *ends_s), _MOST_SAMPLES)
     floats = np.clip(gather.samples, -1e30, 1e30).astype("<f4")
     halves = ((floats.view("<u4") + 0x8000) >> 16).astype("<u2")
     return _packed(record, gather, halves.tobytes()) | {
@@ -90,7 +99,7 @@ def record_of(state: State, record_id: str) -> Picked:
 def _loaded(state: State, record_id: str) -> tuple[Picked, Gather]:
     record = record_of(state, record_id)
     try:
-        return record, _display.finite(record.gather())
+        return record, finite(record.gather())
     except UnreadableError as error:
         raise HTTPException(404, f"{record.entry.name} {error}.") from error
 

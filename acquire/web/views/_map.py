@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from acquire._journal import Json
-from acquire.pipeline._progress import planned_places
-from acquire.pipeline._state import State
-from qc.seismic._layout import Frame
-from qc.seismic._shot import Shot
+from acquire._json import Json
+from acquire.analysis import State
+from acquire.analysis.summary import planned_places
+from qc import Frame
+from qc.seismic import Shot
 
 
 def map_view(state: State) -> Json:

@@ -7,15 +7,13 @@ from dataclasses import replace
 import numpy as np
 from fastapi import HTTPException
 
-from acquire._journal import Json
-from acquire.looks._plots import reflections, spectra
-from acquire.pipeline._state import State
+from acquire._json import Json, listed_numbers
+from acquire.analysis import State
+from acquire.outputs import reflections, spectra
 from acquire.web.views._gathers import record_of
-from acquire.web.views._numbers import listed_numbers
 from acquire.web.views._sections import plot_view
-from qc.reflection._line import Line
-from qc.reflection._pictures import reflection_plots
-from qc.sections._section import Plot, UnsupportedError
+from qc.reflection import Line, reflection_plots
+from qc.sections import Plot, UnsupportedError
 
 
 def spectrum_view(state: State, record_id: str) -> Json:

@@ -6,11 +6,11 @@ import json
 
 import numpy as np
 
-from acquire._journal import Json
-from acquire.sections._export import FORMATS, in_words, table_csv
-from acquire.sections._methods import Interpreter
-from qc._arrays import Floats
-from qc.sections._section import Plot, UnsupportedError
+from acquire._json import Json
+from acquire.outputs.exports import SECTION_FORMATS, in_words, table_csv
+from acquire.outputs.sections import Interpreter
+from qc import Floats
+from qc.sections import Plot, UnsupportedError
 
 
 def section_view(day: Interpreter, method: str) -> str:
@@ -19,7 +19,7 @@ def section_view(day: Interpreter, method: str) -> str:
         "picture": plot_view(result.picture),
         "working": [plot_view(one) for one in result.working],
     }
-    files = [f"section.{form}" for form in FORMATS if form == "csv" or result.reach]
+    files = [f"section.{form}" for form in SECTION_FORMATS if form == "csv" or result.reach]
     files += [f"{name}.csv" for name in result.section.tables]
     return json.dumps(in_words(result) | plots | {"files": files}, separators=(",", ":"))
 
@@ -31,8 +31,8 @@ def reach_view(day: Interpreter, method: str) -> str:
 def section_file(day: Interpreter, method: str, name: str) -> str:
     section = day.result(method).section
     stem, _, form = name.rpartition(".")
-    if stem == "section" and form in FORMATS:
-        return FORMATS[form](section)
+    if stem == "section" and form in SECTION_FORMATS:
+        return SECTION_FORMATS[form](section)
     if form == "csv" and stem in section.tables:
         return table_csv(section.tables[stem])
     raise UnsupportedError("It has no such file.")

@@ -7,14 +7,20 @@ from dataclasses import asdict
 import numpy as np
 from fastapi import HTTPException
 
-from acquire._journal import Json
-from acquire.pipeline._state import State, number
-from acquire.web.views._numbers import listed_numbers
+from acquire._json import Json, listed_numbers, number
+from acquire.analysis import State
 from acquire.web.views._shots import known_shots
-from qc._arrays import Floats
-from qc.seismic._coverage import Coverage
-from qc.seismic._field import SliceKind, TravelTimeField
-from qc.seismic._maps import Sheet, line_sheet, midpoint_map, offset_map, station_map
+from qc import Floats
+from qc.seismic import (
+    Coverage,
+    Sheet,
+    SliceKind,
+    TravelTimeField,
+    line_sheet,
+    midpoint_map,
+    offset_map,
+    station_map,
+)
 
 
 def field_view(state: State) -> Json:
@@ -30,7 +36,7 @@ def field_view(state: State) -> Json:
     return view | _grids(station_map(field, coverage, sources[-1]))
 
 
-def map_view(
+def field_map_view(
     state: State, kind: SliceKind, x_m: float, y_m: float, offset_m: float, azimuth_deg: float
 ) -> Json:
     field, coverage, place = _field(state), Coverage.of(state.seismic.points), np.array([x_m, y_m])

@@ -7,15 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from fastapi import HTTPException
 
-from acquire._journal import Json
-from acquire.pipeline._records import Picked
-from acquire.pipeline._state import State, number
-from acquire.web.views._numbers import listed_numbers
-from qc._arrays import Floats, distances
-from qc.seismic._layout import Frame
-from qc.seismic._shot import Shot, Traces
-from qc.seismic._witnesses import Pair, expected_times, reciprocal_pairs
-from qc.seismic.checks._channels import DEAD, Examined
+from acquire._json import Json, listed_numbers, number
+from acquire.analysis import State
+from acquire.analysis.seismic import Picked
+from qc import Floats, Frame, distances
+from qc.seismic import Pair, Shot, Traces, expected_times, reciprocal_pairs
+from qc.seismic.checks import DEAD, Examined
 
 
 @dataclass(frozen=True, eq=False)

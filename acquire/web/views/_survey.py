@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from acquire._journal import Json
-from acquire.pipeline._state import State, number
-from acquire.web.views._numbers import listed_numbers
+from acquire._json import Json, listed_numbers, number
+from acquire.analysis import State
 from acquire.web.views._shots import known_shots
-from qc._arrays import Floats
-from qc.seismic._coverage import Coverage, bins
-from qc.seismic._witnesses import mismatches_s, without_triggers
+from qc import Floats
+from qc.seismic import Coverage, bins, mismatches_s, without_triggers
 
 _MOST_BARS = 240
 _MOST_CELLS = 60

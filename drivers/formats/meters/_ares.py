@@ -15,7 +15,7 @@ from drivers.formats.meters._file import MeterFile
 from drivers.formats.meters._growing import finished, required_header
 from drivers.formats.meters._quantities import loop_ohm, mean_of_windows, ratio, used_windows
 from drivers.formats.meters._sheet import HEAD_CHARACTERS, Sheet, sheet_under
-from qc.resistivity._readings import REMOTE, ContactTest, Readings
+from qc.resistivity import REMOTE, ContactTest, Readings
 
 _ELECTRODES = ("c1", "c2", "p1", "p2")
 _MARKS = re.compile(

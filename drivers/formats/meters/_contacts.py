@@ -10,8 +10,8 @@ import numpy as np
 from drivers._errors import UnreadableError
 from drivers.formats._remarks import Remark
 from drivers.formats.meters._file import MeterFile
-from qc._arrays import Floats, Ints
-from qc.resistivity._readings import OPEN_OHM, REMOTE, ContactTest
+from qc import Floats, Ints
+from qc.resistivity import OPEN_OHM, REMOTE, ContactTest
 
 
 def loop_tests(pairs: Ints, ohm: Floats) -> tuple[ContactTest, ...]:

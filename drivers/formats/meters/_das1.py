@@ -15,9 +15,8 @@ from drivers.formats.meters._file import MeterFile
 from drivers.formats.meters._growing import NO_READINGS, finished
 from drivers.formats.meters._quantities import moments_s, ratio
 from drivers.formats.meters._sheet import HEAD_CHARACTERS, Sheet, untitled
-from qc._arrays import Ints
-from qc._findings import Position
-from qc.resistivity._readings import REMOTE, Readings
+from qc import Ints, Position
+from qc.resistivity import REMOTE, Readings
 
 _TITLES = ["the id", *(f"{name}'s {part}" for name in "ABMN" for part in ("cable", "electrode"))]
 _STAMP = re.compile(r"\d{8}_\d{6}")

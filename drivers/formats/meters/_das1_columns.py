@@ -11,7 +11,7 @@ from drivers.formats._remarks import doubt
 from drivers.formats._text import to_float
 from drivers.formats.meters._quantities import mean_of_windows, ratio, used_windows
 from drivers.formats.meters._sheet import Sheet
-from qc._arrays import Floats
+from qc import Floats
 
 FIRST_VALUE = 9  # after the id, and a cable and an electrode for each of the four
 _TITLE = re.compile(r"ip window *\d*|(?:amp|phase) std\S*|cur\. imag|[^\s,]+")

@@ -9,9 +9,8 @@ import numpy as np
 from drivers.formats._limits import ELECTRODES, FURTHEST_M
 from drivers.formats._remarks import doubt
 from drivers.formats.meters._sheet import Sheet
-from qc._arrays import Flags, Floats, Ints
-from qc._findings import Position
-from qc.resistivity._readings import REMOTE
+from qc import Flags, Floats, Ints, Position
+from qc.resistivity import REMOTE
 
 FAR_AWAY = 9_999_999  # a remote's number or x
 _REMOTE_NUMBERS = (0, -1, FAR_AWAY, -FAR_AWAY)

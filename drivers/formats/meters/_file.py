@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from drivers.formats._remarks import Remark
-from qc._findings import Position
-from qc.resistivity._readings import ContactTest, Readings
+from qc import Position
+from qc.resistivity import ContactTest, Readings
 
 
 @dataclass(frozen=True, eq=False)

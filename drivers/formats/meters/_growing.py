@@ -8,7 +8,7 @@ from drivers._errors import IncompleteError, UnreadableError
 from drivers.formats._remarks import Remark
 from drivers.formats._text import Row, is_number, is_prose
 from drivers.formats.meters._sheet import Sheet, find_header
-from qc._findings import counted
+from qc import counted
 
 NO_READINGS = "has no readings after its header"
 

@@ -15,8 +15,8 @@ from drivers.formats.meters._file import MeterFile
 from drivers.formats.meters._growing import NO_READINGS, announced_count, finished
 from drivers.formats.meters._quantities import loop_ohm, moments_s, ratio
 from drivers.formats.meters._sheet import HEAD_CHARACTERS, Sheet, rows_of, untitled
-from qc._findings import Position
-from qc.resistivity._readings import REMOTE, ContactTest, Readings
+from qc import Position
+from qc.resistivity import REMOTE, ContactTest, Readings
 
 _ELECTRODE = re.compile(r"(?i)\*\s*Electrode\s*\[\s*(\S+?)\s*\]\s*x\s+y\s+z\s*\(m\)\s*=(.*)")
 _TITLES = re.compile(r"(?mi)^[ \t]*\*\s*num\s+A\s+B\s+M\s+N\s")

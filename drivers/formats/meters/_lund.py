@@ -19,9 +19,8 @@ from drivers.formats.meters._electrodes import (
 from drivers.formats.meters._file import MeterFile
 from drivers.formats.meters._growing import finished
 from drivers.formats.meters._sheet import Sheet, untitled
-from qc._arrays import Floats
-from qc._findings import Position
-from qc.resistivity._readings import Readings
+from qc import Floats, Position
+from qc.resistivity import Readings
 
 _STAMP = re.compile(r"\s*\d{4}-\d\d-\d\d\s")
 _REMOTE = re.compile(r"(?i)(?<!\S)-?1(?:[.,]0*)?E\+?0*38(?!\S)")

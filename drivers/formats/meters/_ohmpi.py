@@ -14,7 +14,7 @@ from drivers.formats.meters._file import MeterFile
 from drivers.formats.meters._growing import finished, required_header
 from drivers.formats.meters._plain import ELECTRODES, read_table, titled_readings
 from drivers.formats.meters._sheet import find_header, rows_of, sheet_under, untitled
-from qc.resistivity._readings import Readings
+from qc.resistivity import Readings
 
 _CHECK_TITLES = ("a", "b", "rs")
 _UNTITLED = ("", "time", "A", "B", "M", "N", "Vmn [mV]", "I [mA]", "R [ohm]")

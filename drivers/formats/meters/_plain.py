@@ -11,8 +11,8 @@ from drivers.formats.meters._file import MeterFile
 from drivers.formats.meters._growing import finished, required_header
 from drivers.formats.meters._quantities import lag_rad, loop_ohm, moments_s, ratio
 from drivers.formats.meters._sheet import Sheet, find_header, sheet_under
-from qc._arrays import Floats, Ints
-from qc.resistivity._readings import Readings
+from qc import Floats, Ints
+from qc.resistivity import Readings
 
 ELECTRODES = ("a|c1", "b|c2", "m|p1", "n|p2")
 RESISTANCE = "r|res|resist|resistance|ohm|v/i|u/i"

@@ -12,8 +12,8 @@ from drivers.formats.meters._file import MeterFile
 from drivers.formats.meters._growing import announced_count, finished, required_header
 from drivers.formats.meters._quantities import moments_s, ratio
 from drivers.formats.meters._sheet import HEAD_CHARACTERS, sheet_under
-from qc._findings import counted
-from qc.resistivity._readings import Readings
+from qc import counted
+from qc.resistivity import Readings
 
 _ELECTRODES = ("ptc1no", "ptc2no", "ptp1no", "ptp2no")
 

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from qc._arrays import Floats
+from qc import Floats
 
 DAY_S = 86_400.0
 _STAMP = re.compile(

@@ -13,8 +13,8 @@ from drivers.formats.meters._electrodes import electrode_numbers
 from drivers.formats.meters._file import MeterFile
 from drivers.formats.meters._growing import counted_rows, finished
 from drivers.formats.meters._sheet import Sheet, untitled
-from qc._arrays import Ints
-from qc.resistivity._readings import REMOTE, Readings
+from qc import Ints
+from qc.resistivity import REMOTE, Readings
 
 
 def _resistance_column(row: Row) -> int | None:

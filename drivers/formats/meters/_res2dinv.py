@@ -23,8 +23,8 @@ from drivers.formats.meters._res2dinv_arrays import (
     standard_array,
 )
 from drivers.formats.meters._sheet import Sheet, untitled
-from qc._arrays import Floats
-from qc.resistivity._readings import Readings
+from qc import Floats
+from qc.resistivity import Readings
 
 _GENERAL = 11
 _LONGEST_WINDOW_S = 20.0  # a greater figure is not in seconds

@@ -7,7 +7,7 @@ import numpy as np
 from drivers.formats._text import Row
 from drivers.formats.meters._electrodes import FAR_AWAY
 from drivers.formats.meters._sheet import Sheet, untitled
-from qc._arrays import Floats
+from qc import Floats
 
 _NAN = np.nan
 # A, B, M and N stand at (fixed + n * moving) times the spacing a. NaN is a remote.

@@ -11,8 +11,8 @@ from drivers.formats._text import COMMENT, Row, is_number
 from drivers.formats.meters._electrodes import electrode_numbers
 from drivers.formats.meters._plain import ELECTRODES
 from drivers.formats.meters._sheet import Sheet, find_header, rows_of, sheet_under, untitled
-from qc._arrays import Ints
-from qc.resistivity._pairs import is_quadrupole
+from qc import Ints
+from qc.resistivity import is_quadrupole
 
 _SYSCAL_TITLES = re.compile(r"(?i)\s*#\s+A\s+B\s+M\s+N\s*")
 _STING_COMMANDS = re.compile(r"(?im)^\s*:commands\s*$")

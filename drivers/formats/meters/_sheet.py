@@ -23,8 +23,7 @@ from drivers.formats._text import (
     title_and_unit,
     to_float,
 )
-from qc._arrays import Floats, Ints
-from qc._findings import counted
+from qc import Floats, Ints, counted
 
 HEAD_CHARACTERS = 16_384  # enough to recognise a format by
 _TO_SI = {

@@ -14,8 +14,8 @@ from drivers.formats.meters._file import MeterFile
 from drivers.formats.meters._growing import NO_READINGS, announced_count, finished
 from drivers.formats.meters._quantities import loop_ohm, moments_s, ratio, used_windows
 from drivers.formats.meters._sheet import Sheet, rows_of, untitled
-from qc._arrays import Floats
-from qc.resistivity._readings import Readings
+from qc import Floats
+from qc.resistivity import Readings
 
 _PLACES = [f"{axis} of {name}" for name in "ABMN" for axis in "xyz"]
 _STG_TITLES = ["", "", "", "", "the resistance", "", "the current", "", "", *_PLACES]

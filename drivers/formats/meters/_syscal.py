@@ -16,9 +16,8 @@ from drivers.formats.meters._file import MeterFile
 from drivers.formats.meters._growing import NO_READINGS, finished
 from drivers.formats.meters._quantities import DAY_S, loop_ohm, moments_s, ratio, used_windows
 from drivers.formats.meters._sheet import Sheet, find_header, rows_of, sheet_under
-from qc._arrays import Floats, Ints
-from qc._findings import counted
-from qc.resistivity._readings import Readings
+from qc import Floats, Ints, counted
+from qc.resistivity import Readings
 
 _PLACES = [
     rf"spa\.{4 * axis + index + 1}|{'xyz'[axis]}{electrode}"

@@ -14,7 +14,7 @@ from drivers.formats.meters._file import MeterFile
 from drivers.formats.meters._growing import NO_READINGS, whole_rows, without_prose
 from drivers.formats.meters._quantities import loop_ohm, mean_of_windows, moments_s, used_windows
 from drivers.formats.meters._sheet import HEAD_CHARACTERS, Sheet, sheet_under, untitled
-from qc.resistivity._readings import REMOTE, ContactTest, Readings
+from qc.resistivity import REMOTE, ContactTest, Readings
 
 _TITLES = re.compile(r'(?i)([\t;,])"?A\(x\)[ "]*\1"?A\(y\)')
 NO_CONTACT_OHM = 1e7

@@ -8,7 +8,7 @@ import numpy as np
 
 from drivers._errors import UnreadableError
 from drivers.formats.meters._electrodes import is_remote, ohm_per_ohm_m
-from qc._arrays import Flags, Floats
+from qc import Flags, Floats
 
 
 def in_metres(

@@ -22,8 +22,8 @@ from drivers.formats.meters._quantities import (
 from drivers.formats.meters._sqlite import fetched, opened, tables
 from drivers.formats.meters._terrameter import NO_CONTACT_OHM
 from drivers.formats.meters._terrameter_places import in_metres
-from qc._arrays import Floats
-from qc.resistivity._readings import REMOTE, ContactTest, Readings
+from qc import Floats
+from qc.resistivity import REMOTE, ContactTest, Readings
 
 _RESISTIVITY, _IP_WINDOW, _RESISTANCE, _CURRENT, _VOLTAGE = 2, 3, 5, 6, 7  # DPV.DatatypeID
 _OUTPUT_VOLTAGE_CHANNEL, _CURRENT_CHANNEL = 13, 14  # channel 0 has only a trial current

@@ -28,8 +28,8 @@ from drivers.formats.meters._plain import (
 )
 from drivers.formats.meters._quantities import ratio
 from drivers.formats.meters._sheet import Sheet
-from qc._arrays import Floats
-from qc.resistivity._readings import REMOTE
+from qc import Floats
+from qc.resistivity import REMOTE
 
 _UNTITLED = ["a", "b", "m", "n", "rhoa", "err"]
 _RESISTANCE = f"{RESISTANCE}|rho|z"

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from qc._arrays import Floats
+from qc import Floats
 
 Scans = NDArray[np.int16]  # one row for each scan: the analog inputs, then the digital word
 

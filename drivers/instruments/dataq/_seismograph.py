@@ -14,7 +14,7 @@ from drivers.instruments.dataq import _codec
 from drivers.instruments.dataq._codec import RANGES_V, Recording
 from drivers.instruments.dataq._pace import BrokenStreamError
 from drivers.instruments.dataq._stream import Stream
-from qc.seismic._gather import Gather
+from qc.seismic import Gather
 
 _T = TypeVar("_T")
 _ANSWER_S = 1.5

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from drivers.instruments.dataq._codec import Recording, Scans
 from drivers.instruments.dataq._pace import BrokenStreamError, Pace
 from drivers.instruments.dataq._trigger import Trigger
-from qc._arrays import Flags
-from qc.seismic._gather import Gather
+from qc import Flags
+from qc.seismic import Gather
 
 _BLOCK_S = 0.05
 _SLIPPED = "Bytes from the seismograph were lost or garbled, or a spare digital input changed."

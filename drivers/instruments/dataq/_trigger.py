@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from drivers.instruments.dataq._codec import Recording
-from qc._arrays import Flags
+from qc import Flags
 
 _SETTLED_S = 0.1
 _STUCK_S = 5.0

@@ -12,7 +12,7 @@ from drivers.instruments._take_outs import require_take_outs
 from drivers.instruments.keithley._source import Source
 from drivers.instruments.keithley._stacking import Pulse, stacked
 from drivers.instruments.keithley._switch import Switch
-from qc.resistivity._readings import ContactTest
+from qc.resistivity import ContactTest
 
 _CONTACT_A, _CONTACT_S = 0.001, 0.05
 # From the bytes that pass at the factory's baud rates, and one mains cycle for each value.

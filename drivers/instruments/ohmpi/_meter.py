@@ -26,7 +26,7 @@ from drivers.instruments.ohmpi._codec import (
     Version,
 )
 from drivers.instruments.ohmpi._results import FLOOR_A, NEAR_FLOOR_A, has_grown, reading_of
-from qc.resistivity._readings import ContactTest
+from qc.resistivity import ContactTest
 
 _E = TypeVar("_E", Measured, Contact, Failed)
 

@@ -17,15 +17,15 @@ _BY_CHANCE = 1e-4  # for the whole survey
 
 
 @dataclass(frozen=True, eq=False)
-class Culprit:
+class Blamed:
     electrode: int
     rows: Ints  # its bad readings
     used: int
 
 
-def culprits(
+def blamed_electrodes(
     abmn: Ints, judged: Flags, bad: Flags, by_chance: float = _BY_CHANCE
-) -> Iterator[Culprit]:
+) -> Iterator[Blamed]:
     """Worst first. Each takes its readings with it, so its neighbours are not blamed for them."""
     left, width = judged.copy(), int(abmn.max(initial=0)) + 1
     while (left & bad).sum() >= _FEWEST:
@@ -37,7 +37,7 @@ def culprits(
         if not possible[worst] or chance[worst] * width > by_chance:
             return
         mine = left & (abmn == worst).any(axis=1)
-        yield Culprit(worst, np.flatnonzero(mine & bad), int(used[worst]))
+        yield Blamed(worst, np.flatnonzero(mine & bad), int(used[worst]))
         left &= ~mine
 
 

@@ -13,7 +13,7 @@ from qc.resistivity._limits import Limits
 from qc.resistivity._pairs import ErrorModel, Pairs
 from qc.resistivity._runs import Log, named
 from qc.resistivity._sequence import best_checks
-from qc.resistivity.checks._blame import cables_around, culprits
+from qc.resistivity.checks._blame import blamed_electrodes, cables_around
 from qc.resistivity.checks._contacts import Contacts
 from qc.resistivity.checks._signal import weak_readings
 from qc.resistivity.field import ResistanceField, Suspect, suspect_electrodes
@@ -75,7 +75,7 @@ class Verdicts:
         abmn, ohm_m = self._pairs.abmn, factor_m * self._pairs.mean_ohm
         judged = self._wanted & ~self._pairs.paired & ~self.spoilt() & np.isfinite(ohm_m)
         negative = judged & (ohm_m < 0)
-        blamed = {c.electrode for c in culprits(abmn, judged, negative, by_chance=0.5)}
+        blamed = {c.electrode for c in blamed_electrodes(abmn, judged, negative, by_chance=0.5)}
         for run in cables_around(blamed, abmn[judged], ~negative[judged]) if blamed else []:
             self._blame_cable(run)
 
@@ -146,12 +146,12 @@ class Verdicts:
             self._electrodes.append(finding)
 
     def _blame(self, judged: Flags, bad: Flags, complaint: str) -> None:
-        for culprit in culprits(self._pairs.abmn, judged & ~self.spoilt(), bad):
+        for blamed in blamed_electrodes(self._pairs.abmn, judged & ~self.spoilt(), bad):
             message = (
-                f"Electrode {culprit.electrode} {complaint} {len(culprit.rows)} of its "
-                f"{culprit.used} readings."
+                f"Electrode {blamed.electrode} {complaint} {len(blamed.rows)} of its "
+                f"{blamed.used} readings."
             )
-            self._electrodes.append(self._on_electrode(culprit.electrode, message, _REPLANT))
+            self._electrodes.append(self._on_electrode(blamed.electrode, message, _REPLANT))
 
     def _suspect_findings(self, suspect: Suspect) -> list[Finding]:
         first = suspect.electrodes[0]
@@ -199,16 +199,16 @@ class Verdicts:
     def findings(self) -> Iterator[Finding]:
         yield from self._electrodes
         faults, again = self.faults(), "Measure again; the list has the worst first."
-        for kind, witness in (("outlier", "the rest"), ("reciprocity", "the reciprocal")):
+        for kind, reference in (("outlier", "the rest"), ("reciprocity", "the reciprocal")):
             if not (flags := faults[kind] > 0).any():
                 continue
             worst = int(np.argmax(np.where(flags, self._error, -1)))
             count, error = int(flags.sum()), float(self._error[worst])
             name = named(self._to_repeat(np.array([worst]))[0])
             size = f"by {error:.0%}" if error < 10 else f"by a factor of {error:.0f}"
-            message = f"Reading {name} disagrees with {witness} {size}."
+            message = f"Reading {name} disagrees with {reference} {size}."
             if count > 1:
-                message = f"{count} readings disagree with {witness}; {name} most, {size}."
+                message = f"{count} readings disagree with {reference}; {name} most, {size}."
             grave = count > _MANY * self._wanted.sum() or (kind == "outlier" and error > 0.5)
             severity = Severity.REDO if grave else Severity.WATCH
             yield Finding(

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from qc._arrays import Flags, Floats
-from qc.seismic._layout import Frame
+from qc._layout import Frame
 
 _UNEVEN = 0.15  # spacings; about a bend of 25 degrees
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from qc._arrays import Floats, Ints
+from qc._layout import spacing
 from qc.resistivity.field._basis import Basis
 from qc.resistivity.field._focus import focused
 from qc.resistivity.field._geometry import Quadrupoles
@@ -17,7 +18,6 @@ from qc.resistivity.field._patch import Patch
 from qc.resistivity.field._prior import Prior, settled_count
 from qc.resistivity.field._readings import Readings
 from qc.resistivity.field._tiling import tiles
-from qc.seismic._layout import spacing
 
 _MOST_SCATTERERS_IN_WHOLE = 8000
 _MOST_SCATTERERS_IN_PATCH = 2500

@@ -1,4 +1,4 @@
-"""Electrodes that the field convicts, with no need of reciprocal readings."""
+"""Electrodes that the field shows to be at fault, with no need of reciprocal readings."""
 
 from __future__ import annotations
 
@@ -10,13 +10,13 @@ import numpy as np
 from qc._arrays import MAD_TO_SIGMA, Flags, Floats, Ints, scatter
 from qc.resistivity.field._field import ResistanceField
 from qc.resistivity.field._geometry import Quadrupoles
+from qc.resistivity.field._local_fit import LocalFit
 from qc.resistivity.field._model import Model
 from qc.resistivity.field._moves import Move, likely_moves
 from qc.resistivity.field._readings import Readings
-from qc.resistivity.field._trial import Trial
 
-_MOST_ACQUITTALS = 2
-_MOST_CONVICTIONS = 8
+_MOST_CLEARED = 2
+_MOST_CONFIRMED = 8
 _SWAPPED_SIGMAS = 4.0
 _MISPLACED_SIGMAS = 6.0
 _LEAST_SHIFT = 0.35  # spacings
@@ -56,22 +56,22 @@ def _free_of(quads: Quadrupoles, suspects: list[Suspect]) -> Flags:
 
 
 def _moved(model: Model, noisy: list[Suspect]) -> list[Suspect]:
-    """Each conviction is put right before the next is sought, so that neighbours go unblamed."""
+    """Each fault is put right before the next is sought, so that neighbours go unblamed."""
     readings = model.readings
     found: list[Suspect] = []
     tried: set[int] = set()
-    acquittals = 0
+    cleared = 0
     moves = likely_moves(readings.quads, readings.ohm)
-    while acquittals < _MOST_ACQUITTALS and len(found) < _MOST_CONVICTIONS:
+    while cleared < _MOST_CLEARED and len(found) < _MOST_CONFIRMED:
         move = next((move for move in moves if tried.isdisjoint(move.electrodes)), None)
         if move is None:
             break
         tried.update(move.electrodes)
         others = [s for s in noisy if set(s.electrodes).isdisjoint(move.electrodes)]
-        witnesses = readings[np.flatnonzero(_free_of(readings.quads, others))]
-        verdict = _judge(model, witnesses, move)
+        independent = readings[np.flatnonzero(_free_of(readings.quads, others))]
+        verdict = _judge(model, independent, move)
         if verdict is None:
-            acquittals += 1
+            cleared += 1
             continue
         suspect, points = verdict
         found.append(suspect)
@@ -82,19 +82,19 @@ def _moved(model: Model, noisy: list[Suspect]) -> list[Suspect]:
 
 def _judge(model: Model, readings: Readings, move: Move) -> tuple[Suspect, Floats] | None:
     """The suspect and the corrected positions, if geology cannot explain the readings as well."""
-    trial = Trial.of(readings, model.prior, move.electrodes)
-    if trial is None:
+    fit = LocalFit.of(readings, model.prior, move.electrodes)
+    if fit is None:
         return None
     points = readings.quads.points
     step = move.applied(points) - points
     swapped = len(move.electrodes) == 2
-    evidence = {share: trial.weigh(points + share * step) for share in (0.0, 1.0)}
+    evidence = {share: fit.weigh(points + share * step) for share in (0.0, 1.0)}
     for stride in () if swapped else (0.3, 0.12):
         centre = max(evidence, key=evidence.__getitem__)
         if centre == 0 and evidence[0.0].sigmas_over(evidence[1.0]) > _MISPLACED_SIGMAS:
             return None
         for share in (centre - stride, centre + stride):
-            evidence[share] = trial.weigh(points + share * step)
+            evidence[share] = fit.weigh(points + share * step)
     share = max(evidence, key=evidence.__getitem__)
     sigmas = evidence[share].sigmas_over(evidence[0.0])
     distance_m = float(np.linalg.norm(share * step[move.electrodes[0] - 1]))
@@ -118,12 +118,12 @@ def _noisy(model: Model, counted: Flags) -> list[Suspect]:
     while counted.any():
         electrode, usual_miss = _worst(abmn[counted], misses[counted])
         own = counted & model.quads.touching([electrode])
-        witnesses, counted = np.flatnonzero(counted), counted & ~own
+        evidence_rows, counted = np.flatnonzero(counted), counted & ~own
         strength = MAD_TO_SIGMA * usual_miss / max(scatter(misses[counted]), _QUIETEST)
         share = scatter(relative[own])
         if strength > _PLAINLY_NOISY:
             guilty = share > _HARMLESS_SCATTER
-        elif strength > _PERHAPS_NOISY and _fails_trial(model, witnesses, electrode, share):
+        elif strength > _PERHAPS_NOISY and _is_confirmed(model, evidence_rows, electrode, share):
             guilty = True
         else:
             break
@@ -145,14 +145,14 @@ def _worst(abmn: Ints, misses: Floats) -> tuple[int, float]:
     return int(numbers[np.argmax(usual)]), float(usual.max())
 
 
-def _fails_trial(model: Model, witnesses: Ints, electrode: int, share: float) -> bool:
+def _is_confirmed(model: Model, evidence_rows: Ints, electrode: int, share: float) -> bool:
     """In a small survey a noisy electrode spoils the whole fit, so try it against the others."""
     if not _TRIED_SCATTERS[0] < share < _TRIED_SCATTERS[1]:
         return False
-    trial = Trial.of(model.readings[witnesses], model.prior, (electrode,))
-    if trial is None:
+    fit = LocalFit.of(model.readings[evidence_rows], model.prior, (electrode,))
+    if fit is None:
         return False
     sound, harmless, noisy = (
-        trial.weigh(model.quads.points, extra) for extra in (0.0, _HARMLESS_SCATTER, share)
+        fit.weigh(model.quads.points, extra) for extra in (0.0, _HARMLESS_SCATTER, share)
     )
     return noisy.sigmas_over(max(sound, harmless)) > _NOISY_SIGMAS

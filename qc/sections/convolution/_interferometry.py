@@ -10,11 +10,9 @@ from qc._arrays import Floats
 from qc.sections._arrivals import Arrivals
 from qc.sections.convolution._records import PERIOD, Record, Records
 from qc.sections.convolution._supervirtual import Strengthened, supervirtual
-from qc.sections.layered._assignment import Layers
-from qc.seismic._field import TravelTimeField
-from qc.seismic._shot import Shot
-from qc.seismic.picking import pick_first_breaks
-from qc.seismic.picking._windows import cut
+from qc.sections.layered import Layers
+from qc.seismic import Shot, TravelTimeField
+from qc.seismic.picking import cut, pick_first_breaks
 
 _SOUND_LOBE, _SOUND_CYCLE = 4.0, 10.0  # over the noise: the first lobe's height, a cycle's rms
 _LEAST_GAIN = 1.2

@@ -9,7 +9,7 @@ from qc.sections._section import Grid, Plot, Series
 from qc.sections.convolution._interferometry import repicked
 from qc.sections.convolution._records import Records
 from qc.sections.convolution._supervirtual import supervirtual
-from qc.sections.layered._assignment import ALONG
+from qc.sections.layered import ALONG
 
 MOST_CELLS = 200
 

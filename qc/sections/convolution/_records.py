@@ -11,10 +11,8 @@ from scipy.ndimage import gaussian_filter1d
 from qc._arrays import Flags, Floats, Ints
 from qc.sections._arrivals import Arrivals
 from qc.sections._section import UnsupportedError
-from qc.seismic._gather import Gather
-from qc.seismic._health import examine
-from qc.seismic.picking._section import with_quiet_lead
-from qc.seismic.picking._windows import cut, mean_between
+from qc.seismic import Gather, examine
+from qc.seismic.picking import cut, mean_between, with_quiet_lead
 
 PERIOD = 32  # samples in one period of the first arrivals
 _LEAD_PERIODS, _TAIL_PERIODS = 4, 5

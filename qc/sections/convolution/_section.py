@@ -15,8 +15,8 @@ from qc.sections.convolution._character import amplitude_and_phase, spreading
 from qc.sections.convolution._pairs import Pair, reversed_pairs, tied
 from qc.sections.convolution._pictures import MOST_CELLS, before_and_after, traces_grid
 from qc.sections.convolution._records import PERIOD, Records, mute
-from qc.sections.layered._assignment import ALONG, Layers
-from qc.seismic.picking._windows import unit_rms
+from qc.sections.layered import ALONG, Layers
+from qc.seismic.picking import unit_rms
 
 _BEFORE, _AFTER = PERIOD // 4, 5 * PERIOD // 4  # samples: the first peak and trough, and tapers
 _STATION_SPACINGS = 0.2

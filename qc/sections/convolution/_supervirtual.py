@@ -19,10 +19,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from qc._arrays import Flags, Floats, Ints, distances
 from qc.sections.convolution._records import PERIOD, Record, Records, mute
-from qc.seismic._gather import Gather
-from qc.seismic._shot import Shot
-from qc.seismic.picking._section import Spread
-from qc.seismic.picking._windows import cut, unit_rms
+from qc.seismic import Gather, Shot
+from qc.seismic.picking import Spread, cut, unit_rms
 
 _PARTNERS = 14
 _FEWEST_SHARED = 4

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from qc._arrays import Flags, Floats, Ints
-from qc.resistivity._arrays import pseudo_depth_m
+from qc.resistivity import pseudo_depth_m
 from qc.sections.sounding._forward import Arrays
 
 FEWEST_READINGS = 3

@@ -9,13 +9,12 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from qc._arrays import Flags, Floats, Ints, distances
-from qc.resistivity._arrays import centre, geometric_factor_m, points_of, pseudo_depth_m
-from qc.resistivity._survey import Measured
+from qc._layout import Frame, spacing
+from qc.resistivity import Measured, centre, geometric_factor_m, points_of, pseudo_depth_m
 from qc.resistivity.field import ResistanceField
 from qc.sections._section import Profile
 from qc.sections.sounding._curves import Cuts
 from qc.sections.sounding._kinds import Kind, shapes
-from qc.seismic._layout import Frame, spacing
 
 _LOOSEST = 0.15  # sigma over the value, beyond which the survey does not constrain a reading
 _DEEPER = 1.15  # than the readings that were made near it, at most

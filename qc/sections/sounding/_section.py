@@ -8,7 +8,8 @@ import numpy as np
 
 from qc._arrays import Floats
 from qc._findings import counted
-from qc.resistivity._survey import Measured
+from qc._layout import Frame
+from qc.resistivity import Measured
 from qc.sections._section import Grid, Profile, Section, UnsupportedError
 from qc.sections.sounding import _working
 from qc.sections.sounding._archie import archie_grid
@@ -17,7 +18,6 @@ from qc.sections.sounding._layers import Columns, few_layers, layer_chargeabilit
 from qc.sections.sounding._options import SoundingOptions
 from qc.sections.sounding._smooth import smooth_chargeability, smooth_ohm_m, thin_tops_m
 from qc.sections.sounding._sources import TOO_FEW, Source, sources, with_ip
-from qc.seismic._layout import Frame
 
 _LAYERED = 0.05  # a misfit under which no other curves are tried
 _ROWS = 60

@@ -9,14 +9,13 @@ import numpy as np
 
 from qc._arrays import Floats
 from qc._findings import counted
-from qc.resistivity._arrays import geometric_factor_m, points_of
-from qc.resistivity._survey import Measured
+from qc._layout import Frame, spacing
+from qc.resistivity import Measured, geometric_factor_m, points_of
 from qc.sections._cut import cut
 from qc.sections._section import Profile, UnsupportedError
 from qc.sections.sounding._curves import FEWEST_READINGS, Curves, Cuts
 from qc.sections.sounding._cutting import from_field, own_soundings
 from qc.sections.sounding._kinds import NESTED, kinds_of
-from qc.seismic._layout import Frame, spacing
 
 _MOST_MIDPOINTS = 150
 _OWN = "the readings themselves"

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from qc._arrays import Flags, Floats
+from qc._layout import metres
 from qc.sections._section import Plot, Series
 from qc.sections.sounding._curves import Curves
-from qc.seismic._layout import metres
 
 _ALONG = "Distance along the line (m)"
 _DRAWN = 3

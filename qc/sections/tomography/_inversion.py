@@ -11,7 +11,7 @@ from scipy.linalg import cho_solve_banded, cholesky_banded
 from scipy.sparse.linalg import LinearOperator, cg
 
 from qc._arrays import Floats, Ints, scatter
-from qc.sections.tomography._mesh import Mesh, interpolation
+from qc.sections.rays import Mesh, interpolation
 
 SLOWEST_M_S, FASTEST_M_S = 50.0, 8000.0
 _WILD = 5.0  # standard deviations, beyond which a pick pulls less and less

@@ -11,11 +11,11 @@ from scipy.ndimage import maximum_filter1d
 from qc._arrays import Flags, Floats, Ints, distances
 from qc.sections._arrivals import Arrivals
 from qc.sections._section import Grid, Section, UnsupportedError
+from qc.sections.rays import Mesh, graded
 from qc.sections.tomography._inversion import Fit, Inversion, widths
-from qc.sections.tomography._mesh import Mesh, graded
 from qc.sections.tomography._options import TomographyOptions
 from qc.sections.tomography._start import from_gradient, from_xtv
-from qc.sections.xtv._options import XtvOptions
+from qc.sections.xtv import XtvOptions
 
 _DEFAULTS, _XTV_DEFAULTS = TomographyOptions(), XtvOptions()
 _SMOOTHING = 8.0

@@ -8,11 +8,9 @@ from scipy.ndimage import gaussian_filter
 from qc._arrays import Floats
 from qc.sections._arrivals import Arrivals
 from qc.sections._section import Grid
-from qc.sections.tomography._forward import velocity_at
+from qc.sections.rays import velocity_at
 from qc.sections.tomography._inversion import FASTEST_M_S, SLOWEST_M_S
-from qc.sections.xtv._columns import merge, strip_each
-from qc.sections.xtv._midpoints import midpoint_curves
-from qc.sections.xtv._options import XtvOptions
+from qc.sections.xtv import XtvOptions, merge, midpoint_curves, strip_each
 
 _MOST_COLUMNS = 40
 

@@ -9,15 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from qc._arrays import Floats, distances
+from qc._layout import metres
 from qc.sections._arrivals import Arrivals
 from qc.sections._cut import cut
 from qc.sections._section import Plot, Profile, Section, UnsupportedError
-from qc.sections.tomography._forward import first_arrivals_s
+from qc.sections.rays import first_arrivals_s
 from qc.sections.xtv import _working
 from qc.sections.xtv._columns import Stripped, filled, merge, strip_each
 from qc.sections.xtv._midpoints import ground, midpoint_curves
 from qc.sections.xtv._options import Rules, XtvOptions
-from qc.seismic._layout import metres
 
 _MOST_COLUMNS = 120
 _AZIMUTHS = 4

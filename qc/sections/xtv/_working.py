@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from qc._arrays import Floats
+from qc._layout import metres
 from qc.sections._section import Grid, Plot, Series
 from qc.sections.xtv._columns import Stripped
 from qc.sections.xtv._strip import Method
-from qc.seismic._layout import metres
 
 _NAMES = {Method.GRADIENT: "gradient", Method.DIX: "modified Dix", Method.INTERCEPT: "intercept"}
 _HEADINGS = "midpoint_m offset_m time_s apparent_velocity_m_s code depth_m velocity_m_s"

@@ -25,7 +25,7 @@ _MOST_TRACES, _FEWEST_TRACES = 24, 3  # more take longer, and add little
 _FEWEST_PICKS, _PARALLEL_S = 6, 0.0005  # picks that differ by one constant, to within this
 
 
-def lag_s(shot: Shot, other: Shot) -> float | None:
+def blow_lag_s(shot: Shot, other: Shot) -> float | None:
     """Seconds by which `shot` is later than `other`; None if they are not the same wave."""
     if shot.traces is None or other.traces is None:
         return None
@@ -79,7 +79,7 @@ def _lag_of_picks(shot: Shot, other: Shot) -> float | None:
     return middle_s if parallel else None
 
 
-def stack(blows: Sequence[Shot], lags_s: Sequence[float]) -> Shot:
+def stack_blows(blows: Sequence[Shot], lags_s: Sequence[float]) -> Shot:
     """The blows summed on the first one's time, each trace weighted by signal over noise."""
     first = blows[0]
     records = [blow.traces for blow in blows if blow.traces is not None]

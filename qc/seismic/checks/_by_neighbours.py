@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from qc._arrays import Floats, cauchy_loss, distances, row_medians
+from qc._layout import Frame
 from qc.seismic._curve import fit_curve
-from qc.seismic._layout import Frame
 from qc.seismic._shot import GROUND_S, Shot
 from qc.seismic.checks._locate import NEAR_TRACES, Located, Sign, loudness_gain
 from qc.seismic.checks._reciprocity import Reciprocals

@@ -10,7 +10,7 @@ from scipy.ndimage import median_filter
 
 from qc._arrays import Flags, Floats
 from qc._findings import Finding, Severity, counted, listed
-from qc.seismic._layout import Frame
+from qc._layout import Frame
 from qc.seismic._shot import Shot
 from qc.seismic.picking import Picks
 

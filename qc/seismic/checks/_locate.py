@@ -10,8 +10,8 @@ from functools import cache, partial
 import numpy as np
 
 from qc._arrays import Floats, cauchy_loss, cauchy_weights, distances
+from qc._layout import Frame
 from qc.seismic._curve import fit_curve
-from qc.seismic._layout import Frame
 from qc.seismic._shot import GROUND_S, Shot
 from qc.seismic.checks.clocks import air_misfit, air_source
 

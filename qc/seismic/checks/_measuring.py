@@ -130,7 +130,7 @@ class Measuring:
             for takes in points
             for k, shot in enumerate(takes)
             for earlier in takes[max(0, k - _BLOWS_COMPARED) : k]
-            if (lag_s := self._once(_blows.lag_s, shot.alone, earlier.alone)) is not None
+            if (lag_s := self._once(_blows.blow_lag_s, shot.alone, earlier.alone)) is not None
         ]
         times_s, sigmas_s, steps_s = self._reciprocals.among(shots)
         for takes in (takes for takes in points if len(takes) > 1):

@@ -10,7 +10,7 @@ import numpy as np
 
 from qc._arrays import Floats, distances, scatter
 from qc._findings import Finding, Moved, MovedAll, Severity, counted, seen_in
-from qc.seismic._layout import Frame, metres, position
+from qc._layout import Frame, metres, position
 from qc.seismic._limits import Limits
 from qc.seismic._shot import Shot
 from qc.seismic.checks._cables import SUPPLY_GEOMETRY, CableFault

@@ -9,7 +9,7 @@ import numpy as np
 
 from qc._arrays import distances
 from qc._findings import Finding, Severity, counted
-from qc.seismic._layout import metres
+from qc._layout import metres
 from qc.seismic._limits import Limits
 from qc.seismic._shot import Shot
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from qc._findings import Finding, Severity, Shifted, counted, listed, seen_in
-from qc.seismic._layout import Frame
+from qc._layout import Frame
 from qc.seismic._shot import Shot
 from qc.seismic.checks._timing import Timing, Verdict
 from qc.seismic.checks.clocks import Clock

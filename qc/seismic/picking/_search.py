@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qc._arrays import Floats, distances
+from qc._layout import step
 from qc.seismic._gather import Gather
-from qc.seismic._layout import step
 from qc.seismic.picking._blow import blow_time_s
 from qc.seismic.picking._section import Section, Spread, with_quiet_lead
 from qc.seismic.picking._track import Track, period_s, track

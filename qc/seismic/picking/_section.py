@@ -9,8 +9,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from qc._arrays import Flags, Floats, distances
+from qc._layout import step
 from qc.seismic._gather import Gather
-from qc.seismic._layout import step
 from qc.seismic.picking._windows import mean_between
 
 BESIDE_SOURCE_STEPS = 2.5  # nearer, the first motion is the plate's and not yet a wave's

@@ -11,13 +11,7 @@ from scipy.ndimage import median_filter
 from qc._arrays import Floats, Ints
 from qc.seismic.picking._path import LEAST_OFFSET_STEPS, PathRule
 from qc.seismic.picking._section import Section, Spread
-from qc.seismic.picking._windows import (
-    cut,
-    first_of_its_kind,
-    max_between,
-    mean_between,
-    unit_rms,
-)
+from qc.seismic.picking._windows import cut, first_of_its_kind, max_between, mean_between, unit_rms
 
 # A rise is the log of the amplitude after a sample over that before it. Costs are in rises.
 _AFTER_PERIODS, _BEFORE_PERIODS = 0.5, 1.5  # the first lobe, and the quiet before it

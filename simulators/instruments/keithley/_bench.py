@@ -7,7 +7,7 @@ from math import copysign, inf
 from random import Random
 from threading import Lock
 
-from simulators.resistivity._stakes import Response, Stakes
+from simulators.resistivity import Response, Stakes
 
 COLUMNS, CHANNELS = 8, 50
 _ROWS_OF_ABMN = (3, 4, 5, 6)

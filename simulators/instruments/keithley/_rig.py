@@ -7,7 +7,7 @@ from typing import Literal
 from simulators.instruments.keithley._bench import COLUMNS, Bench
 from simulators.instruments.keithley._source import SourceMeter
 from simulators.instruments.keithley._switch import Mainframe
-from simulators.resistivity._stakes import Stakes
+from simulators.resistivity import Stakes
 
 _SLOTS = {"2700": 2, "2750": 5}
 

@@ -1,4 +1,4 @@
-// The readings behind a finding: the worst side by side with their witnesses, and where all lie.
+// The readings behind a finding: the worst side by side with their references, and where all lie.
 import { element, redraw } from "../dom.js";
 import { axis, colour } from "../plot.js";
 import { curve, dots, fetched, figure, where } from "./figure.js";

@@ -49,8 +49,8 @@ function drawMisfits(figure, { electrode, readings, median_pct: usual, limit_pct
     trace("No value", cross(12), best, (i) => !readings.valued[i] && !readings.replaced[i]),
   ];
   const medians = Object.entries({ reciprocal: "their reciprocals", field: "the field" })
-    .filter(([witness]) => usual[witness] !== null)
-    .map(([witness, words]) => `${rounded(usual[witness], 2)} % from ${words}`);
+    .filter(([reference]) => usual[reference] !== null)
+    .map(([reference, words]) => `${rounded(usual[reference], 2)} % from ${words}`);
   figure.say(
     `Electrode ${electrode} is in ${all}.`,
     medians.length && `The median is ${medians.join(", and ")}.`,

@@ -1,4 +1,4 @@
-// A table of the worst readings of a finding, each beside its witnesses.
+// A table of the worst readings of a finding, each beside its references.
 import { element } from "../dom.js";
 import { prefixed, rounded } from "./numbers.js";
 

@@ -7,14 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from acquire._journal import Json
-from acquire.web.views._numbers import listed_numbers
+from acquire._json import Json, listed_numbers
 from acquire.web.views.resistivity._points import Plan, figures, median_size, names, thinned
-from qc._findings import Finding, Severity
-from qc.resistivity._arrays import share_a_place
-from qc.resistivity._history import history_of
-from qc.resistivity._limits import Limits
-from qc.resistivity._survey import Measured
+from qc import Finding, Severity
+from qc.resistivity import Limits, Measured, history_of, share_a_place
 
 _MOST_IN_HISTORY = 1000
 
@@ -76,8 +72,8 @@ def history_view(measured: Measured, electrode: int, limits: Limits) -> Json:
         "limit_pct": 100 * limits.reciprocal,
         "contacts": _contacts(measured, electrode),
         "median_pct": {
-            witness: median_size(100 * misfit[~history.replaced])
-            for witness, misfit in misfits.items()
+            reference: median_size(100 * misfit[~history.replaced])
+            for reference, misfit in misfits.items()
         },
         "readings": {
             "count": len(history.rows),

@@ -6,17 +6,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from acquire._journal import Json
+from acquire._json import Json
 from acquire.web.views.resistivity._points import Plan, figures, median_size, names, thinned
 from acquire.web.views.resistivity._readings import MOST_MARKED_DECAYS, decays_view
-from qc._arrays import Floats, Ints
-from qc.resistivity._arrays import are_placed, geometric_factor_m
-from qc.resistivity._limits import Limits
-from qc.resistivity._pairs import MOST_ELECTRODES, is_quadrupole
-from qc.resistivity._runs import Run
-from qc.resistivity._survey import Measured
-from qc.resistivity.checks._between_runs import earlier_ohm, turned
-from qc.resistivity.checks._signal import still_charged
+from qc import Floats, Ints
+from qc.resistivity import (
+    MOST_ELECTRODES,
+    Limits,
+    Measured,
+    Run,
+    are_placed,
+    geometric_factor_m,
+    is_quadrupole,
+)
+from qc.resistivity.checks import earlier_ohm, still_charged, turned
 
 _VALUES = ("ohm", "ohm_m", "voltage_v", "current_a", "mv_v")
 _WORST = 8

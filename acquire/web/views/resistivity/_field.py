@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import numpy as np
 
-from acquire._journal import Json
-from acquire.web.views._numbers import listed_numbers
+from acquire._json import Json, listed_numbers
 from acquire.web.views.resistivity._points import Plan, figures, percent, thinned
-from qc._arrays import distances
-from qc.resistivity._arrays import geometric_factor_m
-from qc.resistivity._pole_pole import PolePole, measured_pole_pole, pole_pole_between
-from qc.resistivity._survey import Measured
-from qc.resistivity._virtual import (
+from qc import Frame, distances, spacing
+from qc.resistivity import (
     ArrayName,
+    Measured,
+    PolePole,
+    geometric_factor_m,
+    measured_pole_pole,
     on_the_ground,
+    pole_pole_between,
     potential_around,
     virtual_array,
     within,
 )
 from qc.resistivity.field import ResistanceField
-from qc.seismic._layout import Frame, spacing
 
 _GRID = 40
 _MOST_POLE_POLES = 1500

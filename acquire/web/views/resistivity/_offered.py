@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from acquire._journal import Json
-from acquire.pipeline._state import State
+from acquire._json import Json
+from acquire.analysis import State
 from acquire.web.views.resistivity._points import Plan
 from acquire.web.views.resistivity._readings import with_ip, with_reciprocals
 from acquire.web.views.resistivity._sections import in_a_section

@@ -7,14 +7,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from acquire._journal import Json
-from acquire.web.views._numbers import listed_numbers
-from qc._arrays import Flags, Floats, Ints
-from qc.resistivity._arrays import are_placed, centre, points_of, pseudo_depth_m
-from qc.resistivity._pairs import is_quadrupole
-from qc.resistivity._runs import named
-from qc.resistivity._survey import Measured
-from qc.seismic._layout import Frame
+from acquire._json import Json, listed_numbers
+from qc import Flags, Floats, Frame, Ints
+from qc.resistivity import (
+    Measured,
+    are_placed,
+    centre,
+    is_quadrupole,
+    named,
+    points_of,
+    pseudo_depth_m,
+)
 
 MOST_POINTS = 3000
 _GOLDEN = (math.sqrt(5) - 1) / 2

@@ -7,12 +7,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from acquire._journal import Json
-from acquire.pipeline._spreads import Progress
-from acquire.pipeline._state import State
+from acquire._json import Json
+from acquire.analysis import State
+from acquire.analysis.resistivity import Progress
 from acquire.web.views.resistivity._points import MOST_POINTS, Plan, names, thinned
-from drivers.instruments._interfaces import Quadrupole
-from qc.resistivity._survey import Measured
+from drivers.instruments import Quadrupole
+from qc.resistivity import Measured
 
 
 def progress_view(state: State) -> Json:

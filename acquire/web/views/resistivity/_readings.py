@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from acquire._journal import Json
-from acquire.web.views._numbers import listed_numbers
+from acquire._json import Json, listed_numbers
 from acquire.web.views.resistivity._points import Plan, figures, names, percent, thinned
-from qc._arrays import Flags, Ints
-from qc.resistivity._survey import Measured
+from qc import Flags, Ints
+from qc.resistivity import Measured
 
 _MOST_DECAYS = 80
 MOST_MARKED_DECAYS = 4  # more would hide each other

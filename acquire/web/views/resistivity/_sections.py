@@ -6,14 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from acquire._journal import Json
-from acquire.web.views._numbers import listed_numbers
+from acquire._json import Json, listed_numbers
 from acquire.web.views.resistivity._field import virtual_points
 from acquire.web.views.resistivity._points import Plan, names, percent, thinned
-from qc._arrays import Flags, Ints
-from qc.resistivity._arrays import geometric_factor_m
-from qc.resistivity._survey import Measured
-from qc.resistivity._virtual import ArrayName
+from qc import Flags, Ints
+from qc.resistivity import ArrayName, Measured, geometric_factor_m
 
 
 def in_a_section(measured: Measured) -> Flags:

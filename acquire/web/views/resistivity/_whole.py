@@ -6,14 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from acquire._journal import Json
+from acquire._json import Json
 from acquire.web.views.resistivity._electrodes import electrode_columns, electrode_states
 from acquire.web.views.resistivity._points import MOST_POINTS, Plan
 from acquire.web.views.resistivity._readings import reciprocal_errors, with_reciprocals
 from acquire.web.views.resistivity._sections import in_a_section, section_points
-from qc._arrays import Flags, Ints
-from qc._findings import Finding
-from qc.resistivity._survey import Measured
+from qc import Finding, Flags, Ints
+from qc.resistivity import Measured
 
 
 def whole_view(measured: Measured, findings: Sequence[Finding]) -> Json:

@@ -8,20 +8,7 @@ from qc.seismic.checks.clocks._together import Measured, Readings, read_clocks
 from qc.seismic.checks.clocks._waveform import WaveLags, waveform_lag
 
 __all__ = [
-    "PICK_FREE",
-    "SOUND_M_S",
-    "AirTime",
-    "Clock",
-    "Measured",
-    "NearTimes",
-    "PairFit",
-    "Pairs",
-    "Readings",
-    "Tally",
-    "TimingRule",
-    "WaveLags",
-    "air_misfit",
-    "air_source",
-    "read_clocks",
+    "PICK_FREE", "SOUND_M_S", "AirTime", "Clock", "Measured", "NearTimes", "PairFit", "Pairs",
+    "Readings", "Tally", "TimingRule", "WaveLags", "air_misfit", "air_source", "read_clocks",
     "waveform_lag",
-]
+]  # fmt: skip

@@ -1,1 +1,0 @@
-"""Keeping the day: its database, its disk, and its second copy."""

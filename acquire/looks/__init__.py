@@ -1,1 +1,0 @@
-"""Quick looks at a day, for the command and the page."""

@@ -1,0 +1,191 @@
+"""Each method by its name, run on a day."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from acquire.settings import SectionSettings
+from qc import Floats, distances, spacing
+from qc.resistivity import Measured
+from qc.sections import (
+    Arrivals,
+    Plot,
+    Reach,
+    Section,
+    UnsupportedError,
+    against_elevation,
+    blind_spots,
+    column_of,
+    fit_to_picks,
+    pictures,
+    refraction_reach,
+    resistivity_reach,
+)
+from qc.sections.convolution import convolution, strengthened
+from qc.sections.layered import Layers, assign_layers, grm, intercept, plus_minus, time_term
+from qc.sections.sounding import sounding
+from qc.sections.tomography import tomography
+from qc.sections.xtv import xtv
+from qc.seismic import Assessment
+
+if TYPE_CHECKING:
+    from acquire.analysis import State
+
+TITLES = {
+    "intercept": "Intercept time",
+    "plus-minus": "Plus-minus",
+    "grm": "GRM",
+    "time-term": "Time-term",
+    "xtv": "XTV",
+    "tomography": "Tomography",
+    "convolution": "Convolution section",
+    "sounding": "Soundings",
+}
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    method: str
+    section: Section
+    rms_s: float | None
+    reach: Reach | None
+    warnings: tuple[str, ...]
+    picture: Plot
+    working: tuple[Plot, ...]
+
+    @property
+    def summary(self) -> str:
+        section, words = self.section, []
+        if section.velocities_m_s:
+            words.append(" over ".join(f"{v:,.0f}" for v in section.velocities_m_s) + " m/s.")
+        for number, interface in enumerate(section.interfaces, 1):
+            if (known_m := interface.depth_m[np.isfinite(interface.depth_m)]).size:
+                span = " to ".join(dict.fromkeys(f"{d:.1f}" for d in np.sort(known_m)[[0, -1]]))
+                words.append(f"Interface {number} is {span} m down.")
+        if self.method == "sounding" and len(section.profile.x_m) == 1:
+            words.append(_layers_in_words(section.tables["layers"]))
+        if self.rms_s is not None:
+            words.append(f"It fits the picks to {1e3 * self.rms_s:.2f} ms.")
+        if section.misfit is not None:
+            words.append(f"It fits the sounding curves to {100 * section.misfit:.1f} %.")
+        return " ".join(words)
+
+
+def _layers_in_words(layers: dict[str, Floats]) -> str:
+    values = " over ".join(f"{float(f'{one:.3g}'):,g}" for one in layers["resistivity_ohm_m"])
+    depths = " and ".join(f"{top_m:.1f}" for top_m in layers["top_m"][1:])
+    return f"{values} ohm m" + (f", changing {depths} m down." if depths else ".")
+
+
+@dataclass(frozen=True, eq=False)
+class Interpreter:
+    seismic: Assessment
+    measured: Measured | None
+    settings: SectionSettings
+    ready: Arrivals | None = None  # strengthened while the samples were at hand
+
+    @staticmethod
+    def of(state: State) -> Interpreter:
+        return Interpreter(state.seismic, state.resistivity.measured, state.section)
+
+    def portable(self, methods: list[str]) -> Interpreter:
+        """With only what those need, and no way back to the samples, so that it can be pickled."""
+        points = self.seismic.points if methods != ["sounding"] else []
+        bare = [replace(p, shot=p.shot.bare(), blows=()) for p in points]
+        ready = None
+        if self.settings.strengthen and points:
+            with suppress(UnsupportedError):
+                shots = tuple(shot.bare() for shot in self.arrivals.shots)
+                ready = replace(self.arrivals, shots=shots)
+        seismic = Assessment(points=bare, frame=self.seismic.frame)
+        measured = self.measured if "sounding" in methods else None
+        return Interpreter(seismic, measured, self.settings, ready)
+
+    def offered(self) -> list[str]:
+        """The methods for the kinds of data that the day has. The quickest to trust comes first."""
+        points, frame = self.seismic.points, self.seismic.frame
+        methods = ["time-term", "xtv"] if points else []
+        if points and frame and frame.is_line:
+            methods = ["time-term", "intercept", "plus-minus", "grm", "xtv", "tomography"]
+            methods += ["convolution"] * any(point.shot.traces for point in points)
+        return methods + ["sounding"] * (self.measured is not None)
+
+    @cached_property
+    def arrivals(self) -> Arrivals:
+        arrivals, given = self.ready or Arrivals.of(self.seismic), self.settings
+        if given.strengthen and not self.ready:
+            return strengthened(arrivals, assign_layers(arrivals, given.layers, given.crossovers_m))
+        return arrivals
+
+    @cached_property
+    def layers(self) -> Layers:
+        return assign_layers(self.arrivals, self.settings.layers, self.settings.crossovers_m)
+
+    def result(self, method: str) -> Result:
+        """Or `UnsupportedError`, whatever went wrong."""
+        try:
+            return self._soundings() if method == "sounding" else self._refraction(method)
+        except UnsupportedError:
+            raise
+        except Exception as error:  # the other methods may still work
+            _log.debug("%s failed", method, exc_info=True)
+            raise UnsupportedError(
+                f"It failed on these data ({error!r}). Report this fault."
+            ) from error
+
+    def _refraction(self, method: str) -> Result:
+        arrivals, given = self.arrivals, self.settings
+        cut = given.azimuth_deg, given.across_m
+        methods: dict[str, Callable[[], Section]] = {
+            "intercept": lambda: intercept(arrivals, self.layers),
+            "plus-minus": lambda: plus_minus(arrivals, self.layers),
+            "grm": lambda: grm(arrivals, self.layers, given.xy_m),
+            "time-term": lambda: time_term(arrivals, self.layers, given.datum_m, *cut),
+            "xtv": lambda: xtv(arrivals, given.xtv, *cut),
+            "tomography": lambda: tomography(arrivals, given.tomography, given.xtv),
+            "convolution": lambda: convolution(arrivals, self.layers),
+        }
+        section = methods[method]()
+        rms_s, reach, working = None, None, list(section.plots)
+        warnings: tuple[str, ...] = ()
+        if section.modelled_s is not None:
+            rms_s = arrivals.rms_s(section.modelled_s)
+            working.insert(0, fit_to_picks(arrivals, section.modelled_s))
+        if column := column_of(section):
+            reach = refraction_reach(column, arrivals, given.target_depth_m)
+            warnings = tuple(blind_spots(section, column, arrivals))
+            working += against_elevation(section, arrivals)
+        return self._result(method, section, rms_s, reach, warnings, working)
+
+    def _soundings(self) -> Result:
+        measured, given = self.measured, self.settings
+        if measured is None or measured.field is None:
+            raise UnsupportedError("There are no resistivity readings with known positions yet.")
+        section = sounding(measured, given.sounding, given.azimuth_deg, given.across_m)
+        abmn = measured.pairs.abmn[measured.fitted]
+        places = measured.positions[np.where(abmn > 0, abmn, abmn.max(axis=1)[:, None]) - 1]
+        longest_m = float(distances(places[:, :, None], places[:, None]).max())
+        sizes_m = longest_m, spacing(measured.stakes), given.target_depth_m
+        reach = resistivity_reach(section.grids[0], *sizes_m)
+        return self._result("sounding", section, None, reach, (), list(section.plots))
+
+    def _result(
+        self,
+        method: str,
+        section: Section,
+        rms_s: float | None,
+        reach: Reach | None,
+        warnings: tuple[str, ...],
+        working: list[Plot],
+    ) -> Result:
+        drawn = pictures(section, TITLES[method], self.settings.target_depth_m)
+        first, *rest = [*drawn, *working]
+        return Result(method, section, rms_s, reach, warnings, first, tuple(rest))

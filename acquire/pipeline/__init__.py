@@ -1,1 +1,0 @@
-"""The one pipeline: events in, the state of the day out."""

@@ -1,1 +1,0 @@
-"""Planning a survey, for the command and the page."""

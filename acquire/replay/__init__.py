@@ -1,1 +1,0 @@
-"""A recorded day played again, and training on it."""

@@ -1,1 +1,0 @@
-"""The observer's log, the day's report, and the session as one file."""
