@@ -7,9 +7,10 @@ import os
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from acquire._errors import UsageError
 
@@ -20,6 +21,7 @@ _app = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
+    rich_markup_mode=None,  # plain help, with no column of Python types
 )
 _DEFAULT_PORT = 8750
 _Geometry = Annotated[Path | None, typer.Option(help="Positions, which override the headers.")]
@@ -50,6 +52,13 @@ class _Array(StrEnum):
     POLE_POLE = "pole-pole"
 
 
+class _WithPaths(TyperCommand):
+    """Typer has no setting for how it names the type of a repeated argument."""
+
+    def get_help(self, ctx: Any) -> str:
+        return super().get_help(ctx).replace("<list[Path]>", "<path>".ljust(12))
+
+
 def _print_version(wanted: bool) -> None:
     if wanted:
         from importlib.metadata import version
@@ -73,7 +82,7 @@ def _demo(
     browser: _Browser = True,
     pace: Annotated[float, typer.Option(min=0, help="Seconds between shots.")] = 4.0,
 ) -> None:
-    """Watch simulated crews work two lines, make mistakes, and put them right."""
+    """Watch simulated crews make mistakes, and put them right."""
     from acquire.cli._demo import demo
 
     demo(port, browser, pace)
@@ -106,7 +115,7 @@ def _plan(
     output: Annotated[Path | None, typer.Option(help="The survey file to write.")] = None,
     json: Annotated[bool, typer.Option("--json", help="Print everything, as JSON.")] = False,
 ) -> None:
-    """Plan a survey that will see the target, from a guess at the ground."""
+    """Plan a survey that will see the target. It starts from a guess at the ground."""
     from acquire.cli._plan import plan
 
     guess = {
@@ -128,7 +137,7 @@ def _plan(
 
 @_app.command("ports")
 def _ports() -> None:
-    """List the serial ports, by the names to put in the survey file."""
+    """List the serial ports, as the survey file names them."""
     from acquire.cli._setting_up import print_ports
 
     print_ports()
@@ -137,7 +146,9 @@ def _ports() -> None:
 @_app.command("simulate")
 def _simulate(
     instrument: _Simulated,
-    fault: Annotated[list[str] | None, typer.Option(help="Such as loose=7 or dead=3.")] = None,
+    fault: Annotated[
+        list[str] | None, typer.Option(metavar="<fault>", help="Such as loose=7 or dead=3.")
+    ] = None,
     electrodes: Annotated[int, typer.Option(min=4, max=128, help="For a meter.")] = 16,
     spacing: Annotated[float, typer.Option(min=0.1, max=100, help="In m.")] = 2.0,
     seed: Annotated[int, typer.Option(min=0)] = 0,
@@ -149,7 +160,7 @@ def _simulate(
         Path | None, typer.Option(help="For dataq: play the records that `model` wrote here.")
     ] = None,
 ) -> None:
-    """Run a simulated instrument, for Spreadwatch or any other program to talk to."""
+    """Run a simulated instrument. Spreadwatch or any other program can talk to it."""
     from acquire.cli._simulate import Choices, simulate
 
     choices = Choices(electrodes, spacing, seed, socket, broker_port, records)
@@ -171,7 +182,7 @@ def _model(
         bool, typer.Option("--overwrite", help="Replace an earlier model in the folder.")
     ] = False,
 ) -> None:
-    """Shoot a model of the ground by finite differences, and write records and snapshots."""
+    """Make records and snapshots by finite-difference modelling."""
     from acquire.cli._model import model
 
     model(source, example, output, method and method.lower(), frequency, overwrite)
@@ -188,7 +199,7 @@ def _serve(
     mirror: Annotated[Path | None, typer.Option(help="Keep a second copy in this folder.")] = None,
     browser: _Browser = False,
 ) -> None:
-    """Drive the instruments, check each record as it lands, and show the crew on a page.
+    """Work a live day. It drives the instruments, checks each record, and serves the page.
 
     With no --session, all is kept in the folder Spreadwatch among your documents.
     """
@@ -203,15 +214,18 @@ def _doctor(
     session: Annotated[Path | None, typer.Option(help="A session to examine.")] = None,
     port: _Port = _DEFAULT_PORT,
 ) -> None:
-    """Check this machine before a day, and say how to fix what is wrong. Exits with 1 if any is."""
+    """Check this machine before a day. It says how to fix what is wrong, and then exits with 1."""
     from acquire.cli._doctor import doctor
 
     raise typer.Exit(doctor(survey, session, port))
 
 
-@_app.command("check")
+@_app.command("check", cls=_WithPaths)
 def _check(
-    paths: Annotated[list[Path], typer.Argument(help="Records, picks, meter files, or folders.")],
+    paths: Annotated[
+        list[Path],
+        typer.Argument(help="Records, picks, meter files, or folders."),
+    ],
     geometry: _Geometry = None,
     survey: Annotated[Path | None, typer.Option(help="A survey file, for its limits.")] = None,
     session: Annotated[Path | None, typer.Option(help="Keep it all in this folder.")] = None,
@@ -230,7 +244,7 @@ def _predict(
         Path, typer.Argument(help="A CSV of a,b,m,n, or of source and receiver places.")
     ],
 ) -> None:
-    """Print the table again, with the field's value and its uncertainty for each row."""
+    """Add the field's value and uncertainty to each row of a table."""
     from acquire.cli._stored import print_prediction
 
     print_prediction(session, file)
@@ -248,7 +262,10 @@ def _invert(
     ] = None,
     survey: Annotated[Path | None, typer.Option(help="A survey file, for its settings.")] = None,
     changes: Annotated[
-        list[str] | None, typer.Option("--set", help="Such as layers=3 or target_depth_m=12.")
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="<name=value>", help="Such as layers=3 or target_depth_m=12."
+        ),
     ] = None,
     output: Annotated[Path | None, typer.Option(help="A file to write: .csv or .vtk.")] = None,
     json: Annotated[bool, typer.Option("--json", help="Print everything, as JSON.")] = False,
@@ -266,7 +283,7 @@ def _look(
     velocity: Annotated[float | None, typer.Option(help="In m/s; else from semblance.")] = None,
     midpoint: Annotated[float | None, typer.Option(help="The gather's place, in m.")] = None,
 ) -> None:
-    """Draw the brute stack, its migration, a midpoint gather, semblance and a spectrum."""
+    """Draw the reflections. They are a brute stack, its migration, a gather and semblance."""
     from acquire.cli._look import look
 
     look(session, output, velocity, midpoint)
@@ -313,7 +330,7 @@ def _report(
     session: _Session,
     output: Annotated[Path, typer.Option(help="The file to write: .html or .pdf.")],
 ) -> None:
-    """Write the day's report: the layout, the log, what was found, and the main plots."""
+    """Write the day's report. It has the layout, the log, what was found, and the main plots."""
     from acquire.cli._report import write_report
 
     write_report(session, output)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TypeVar
 
@@ -14,11 +13,7 @@ from rich.progress import track
 from rich.table import Table
 from rich.text import Text
 
-from acquire._errors import UsageError
-from acquire.analysis import Day, State
-from acquire.settings import read_survey_file, require_geometry
-from acquire.store import Journal, NoJournal
-from drivers.folders import SESSION_MARK, files_under, natural_key
+from acquire.analysis import State, checked, nothing_usable
 from qc import Severity, counted, listed
 from qc.resistivity import named
 
@@ -34,47 +29,15 @@ def check(
     session: Path | None,
     as_json: bool,
 ) -> int:
-    survey = read_survey_file(survey_path) if survey_path else None
-    geometry = geometry or (survey.geometry if survey else None)
-    if geometry:
-        require_geometry(geometry)
-    files = _files(paths, [path for path in (geometry, survey_path) if path])
-    with ExitStack() as stack:
-        journal = stack.enter_context(closing(Journal(session, write=True))) if session else None
-        day = Day.of(journal or NoJournal(), write=True)
-        if survey:
-            day.configure(survey.settings())
-        if geometry:
-            day.receive_from_disk(geometry, geometry=True)
-        for path in _with_bar(files, "Reading"):
-            day.receive_from_disk(path)
-        state = day.state(lambda jobs: _with_bar(jobs, "Picking"))
+    with checked(paths, geometry, survey_path, session, _with_bar) as state:
         if as_json:
             print(json.dumps(state.as_json()))
         else:
             _print_verdict(state)
     if not (state.records or state.runs):
-        Console(stderr=True, soft_wrap=True).print(Text(_nothing_usable(state)))
+        Console(stderr=True, soft_wrap=True).print(Text(nothing_usable(state)))
         return 2
     return int(state.count(Severity.REDO) > 0)
-
-
-def _files(paths: list[Path], set_aside: list[Path]) -> list[Path]:
-    found: dict[Path, Path] = {}
-    for path in paths:
-        if (path / SESSION_MARK).exists():
-            raise UsageError(
-                f"{path} is a session. See it with `spreadwatch serve --session {path}`."
-            )
-        if not path.exists():
-            raise UsageError(f"There is no file or folder {path}.")
-        try:
-            found |= {f.resolve(): f for f in (files_under(path) if path.is_dir() else [path])}
-        except OSError as error:
-            raise UsageError(f"The folder {path} cannot be opened ({error.strerror}).") from error
-    for path in set_aside:
-        found.pop(path.resolve(), None)
-    return sorted(found.values(), key=lambda path: natural_key(path.absolute()))
 
 
 def _with_bar(items: Sequence[_T], doing: str) -> Iterable[_T]:
@@ -82,13 +45,6 @@ def _with_bar(items: Sequence[_T], doing: str) -> Iterable[_T]:
     if len(items) < 5 or not console.is_terminal:
         return items
     return track(items, doing, console=console, transient=True)
-
-
-def _nothing_usable(state: State) -> str:
-    cause = (
-        state.findings[0].message if state.findings else "No records, picks or readings were found."
-    )
-    return f"Nothing could be checked. {cause}"
 
 
 def _print_verdict(state: State) -> None:

@@ -9,15 +9,14 @@ from acquire.cli._running import run
 from acquire.runtime import listen
 from acquire.training import (
     FASTEST,
-    LESSONS,
     SLOWEST,
     Player,
     Recording,
-    lesson,
     open_recording,
     planted,
     positions_first,
 )
+from acquire.training.lessons import LESSONS, lesson
 
 _LESSON = "lesson:"
 

@@ -16,12 +16,22 @@ from drivers.formats._recognise import Content, is_of_a_known_kind, read_any
 from drivers.formats._record import FOOT_M, Record
 from drivers.formats._remarks import Remark
 from drivers.formats._text import Table, decode, find_table, refuse_grouped_digits
-from drivers.formats.records import Seg2File, Seg2Trace, decode_seg2, encode_seg2, read_seg2
+from drivers.formats.meters import MeterFile
+from drivers.formats.positions import Geometry
+from drivers.formats.records import (
+    Seg2File,
+    Seg2Trace,
+    decode_seg2,
+    encode_seg2,
+    from_stream,
+    read_seg2,
+    to_stream,
+)
 
 __all__ = [
     "FILE_BYTES", "FILE_SAMPLES", "FOOT_M", "FURTHEST_M", "MB", "RECORD_SAMPLES", "RECORD_TRACES",
-    "SURVEY_FILE_BYTES", "Content", "Limit", "PickTable", "Record", "Remark", "Seg2File",
-    "Seg2Trace", "Table", "UnreadableError", "along_line", "decode", "decode_seg2", "encode_seg2",
-    "find_table", "format_sgt", "format_vs", "is_of_a_known_kind", "read_any", "read_seg2",
-    "refuse_grouped_digits",
+    "SURVEY_FILE_BYTES", "Content", "Geometry", "Limit", "MeterFile", "PickTable", "Record",
+    "Remark", "Seg2File", "Seg2Trace", "Table", "UnreadableError", "along_line", "decode",
+    "decode_seg2", "encode_seg2", "find_table", "format_sgt", "format_vs", "from_stream",
+    "is_of_a_known_kind", "read_any", "read_seg2", "refuse_grouped_digits", "to_stream",
 ]  # fmt: skip

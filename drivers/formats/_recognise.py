@@ -54,7 +54,14 @@ _FOREIGN = (
 
 
 def read_any(data: bytes) -> Content:
-    """The content of a file of any supported kind; otherwise `UnreadableError`, with the cause."""
+    """The content of a file of any supported kind; otherwise `UnreadableError`, with the cause.
+
+    That is a list of `Record`s, a `PickTable`, a `MeterFile` or a `Geometry`, in SI units.
+
+    >>> meter_file = read_any(b"a,b,m,n,resistance_ohm\\n1,4,2,3,7.96\\n")
+    >>> meter_file.readings.abmn.tolist(), meter_file.readings.resistance_ohm.tolist()
+    ([[1, 4, 2, 3]], [7.96])
+    """
     content = _read(data)
     if isinstance(content, MeterFile):
         tested = (test.electrode for test in content.contacts)

@@ -16,10 +16,9 @@ from qc.reflection._preparing import Recipe, Take
 from qc.reflection._semblance import Semblance, semblance
 from qc.reflection._stack import RunningStack
 from qc.sections import UnsupportedError
-from qc.seismic import Assessment
+from qc.seismic import SOUND_M_S, Assessment
 
 _ALL_UP_TO = 8
-_SOUND_M_S = 340
 _TRIGGER_DIGITS = 4  # each new shot refines the others' errors a little, and must not restack them
 
 
@@ -151,6 +150,6 @@ def _chosen(basis: Basis, typed_m_s: float | None, at_m: float) -> tuple[Velocit
     knots = zip(peaks.m_s, peaks.times_s, strict=True)
     listed = ", ".join(f"{v:,.0f} m/s at {1e3 * t:.0f} ms" for v, t in knots)
     said = f"The first {len(basis.takes)} shot points give {listed}, at {at_m:.1f} m."
-    if min(peaks.m_s) < _SOUND_M_S:
+    if min(peaks.m_s) < SOUND_M_S:
         said += " Anything this slow may be ground roll: check the gather, or type a velocity."
     return peaks, said

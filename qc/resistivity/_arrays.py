@@ -6,17 +6,27 @@ import numpy as np
 
 from qc._arrays import Flags, Floats, Ints, distances
 
-_SIGNS = np.array([[1, -1], [-1, 1]])
+PAIR_SIGNS = np.array([1.0, -1.0, -1.0, 1.0])  # of AM, AN, BM and BN
+_USABLE_PER_M = 1e-9, 1e8  # beyond these the array is a null, or two electrodes share a place
 
 
 def points_of(positions: Floats, abmn: Ints) -> Floats:
     return np.vstack([np.full((1, 3), np.nan), positions])[abmn]
 
 
+def pair_distances_m(points: Floats) -> Floats:
+    """AM, AN, BM and BN, as (n, 4)."""
+    return distances(points[:, :2, None], points[:, None, 2:]).reshape(-1, 4)
+
+
+def half_space_ohm(apart_m: Floats, signs: Floats = PAIR_SIGNS) -> Floats:
+    """The resistance on ground of 1 ohm m, 1 / k, from the pairs' distances. NaN adds nothing."""
+    return np.nansum(signs / apart_m, axis=1) / (2 * np.pi)
+
+
 def _response(points: Floats, depth_m: Floats) -> Floats:
-    apart_m = distances(points[:, :2, None], points[:, None, 2:])
-    slant_m = np.maximum(np.hypot(apart_m, 2 * depth_m[:, None, None]), 1e-9)
-    return np.nansum(_SIGNS / slant_m, axis=(1, 2))
+    slant_m = np.hypot(pair_distances_m(points), 2 * depth_m[:, None])
+    return half_space_ohm(np.maximum(slant_m, 1e-9))
 
 
 def are_placed(positions: Floats, abmn: Ints) -> Flags:
@@ -42,8 +52,8 @@ def geometric_factor_m(positions: Floats, abmn: Ints) -> Floats:
     mirrored = points.copy()
     mirrored[:, :2, 2] += 2 * np.r_[0, _burial_m(positions)][abmn[:, :2]]
     response = (_response(points, at_surface) + _response(mirrored, at_surface)) / 2
-    usable = (np.abs(response) > 1e-9) & (np.abs(response) < 1e8)
-    return 2 * np.pi / np.where(usable, response, np.nan)
+    least, most = np.array(_USABLE_PER_M) / (2 * np.pi)
+    return 1 / np.where((np.abs(response) > least) & (np.abs(response) < most), response, np.nan)
 
 
 def _burial_m(positions: Floats) -> Floats:
@@ -62,7 +72,7 @@ def pseudo_depth_m(points: Floats) -> Floats:
     0.519
     """
     shallow_m = np.zeros(len(points))
-    deep_m = 2 * np.nan_to_num(distances(points[:, :2, None], points[:, None, 2:])).max(axis=(1, 2))
+    deep_m = 2 * np.nan_to_num(pair_distances_m(points)).max(axis=1)
     whole = _response(points, shallow_m)
     for _ in range(14):
         middle_m = (shallow_m + deep_m) / 2

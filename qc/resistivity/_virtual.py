@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 from scipy.spatial import Delaunay, QhullError, cKDTree
@@ -51,8 +51,18 @@ def virtual_array(
 ) -> Virtual:
     """Along a line's own course; or on an area, parallel lines at an azimuth from north (y).
 
-    `stakes` are the positions of the electrodes that were used.
+    `stakes` are the x, y, z in metres of the electrodes that were used. On ground of 100 ohm m:
+
+    >>> stakes = np.outer(np.arange(16.0), [1, 0, 0])
+    >>> rows = [(i, i + 3*a, i + a, i + 2*a) for a in (1, 2, 3) for i in range(1, 17 - 3*a)]
+    >>> field = ResistanceField.fit(stakes, rows, [50 / (np.pi * (m - a)) for a, _, m, _ in rows])
+    >>> dipoles = virtual_array(field, stakes, "dipole-dipole")
+    >>> dipoles.abmn[0].tolist(), round(float(dipoles.ohm[0]), 2)  # 100 / (6 pi)
+    ([2, 1, 3, 4], 5.31)
     """
+    if array not in get_args(ArrayName):
+        raise ValueError(f"the arrays are {', '.join(get_args(ArrayName))}; not {array!r}")
+    stakes = np.asarray(stakes, float)
     spacing_m = spacing_m or spacing(stakes)
     lines = _lines(stakes, spacing_m, azimuth_deg)
     rows, first = [], 1

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 from scipy import sparse
@@ -14,7 +14,10 @@ from scipy.spatial import cKDTree
 from qc._arrays import Floats, cauchy_weights, distances, scatter
 from qc.seismic._curve import fit_curve
 from qc.seismic._field_basis import Basis, shot_terms
+from qc.seismic._limits import Limits
+from qc.seismic._memo import Memo
 from qc.seismic._shot import Shot
+from qc.seismic.checks import Measuring, Verdict, judge_timing
 
 SliceKind = Literal["shot", "receiver", "offset", "midpoint"]
 
@@ -74,9 +77,43 @@ class TravelTimeField:
         remainder_s = np.bincount(owner, own @ fit.terms[terms:]) / np.bincount(owner)
         self.trigger_s: Floats = trigger_s + remainder_s
 
+    @staticmethod
+    def fit(
+        sources: Floats, receivers: Floats, time_s: Floats, sigma_s: Floats | None = None
+    ) -> TravelTimeField:
+        """From one row for each pick: x, y, z in metres, and seconds. A NaN time is no pick,
+        and a shot with under four picks is left out.
+
+        Picks that share a source are one shot. A trigger error that the checks confirm is taken
+        off. `sigma_s` only weighs the picks. Here 4 m of soil at 500 m/s lies on rock at 2,000 m/s:
+
+        >>> x_m = np.array([(s, r) for s in range(0, 49, 8) for r in range(0, 49, 2)], float)
+        >>> sources, receivers = np.outer(x_m[:, 0], [1, 0, 0]), np.outer(x_m[:, 1], [1, 0, 0])
+        >>> offset_m = abs(x_m[:, 1] - x_m[:, 0])
+        >>> picks_s = np.minimum(offset_m / 500, 0.0155 + offset_m / 2000)
+        >>> field = TravelTimeField.fit(sources, receivers, picks_s)
+        >>> time_s, sigma_s = field.predict([[5, 0, 0]], [[36, 0, 0]])
+        >>> time_s.round(4).tolist()  # 0.0155 + 31 / 2000
+        [0.031]
+        >>> cut = field.slice("offset", 30.0)
+        >>> round(float(cut.reduced_s(2000).mean()), 4)  # the intercept time
+        0.0155
+        """
+        sources, receivers = _paired(sources, receivers)
+        time_s = np.asarray(time_s, float)
+        sigma_s = np.full_like(time_s, np.nan) if sigma_s is None else np.asarray(sigma_s, float)
+        if not time_s.shape == sigma_s.shape == (len(sources),):
+            raise ValueError("Give one time, in seconds, for each source and receiver.")
+        shots = Shot.each_in("", sources, receivers, time_s, sigma_s)
+        if not (shots := [shot for shot in shots if shot.curve is not None]):
+            raise ValueError("The field needs a shot with at least four picks.")
+        timings = judge_timing(Measuring(Memo()).for_timing(shots), Limits())
+        trigger_s = [one.error_s if one.verdict is Verdict.MISTIMED else 0.0 for one in timings]
+        return TravelTimeField(shots, np.array(trigger_s))
+
     def predict(self, sources: Floats, receivers: Floats) -> tuple[Floats, Floats]:
-        """The times that a sound shot would record, and their standard deviations."""
-        sources, receivers = sources[:, :2], receivers[:, :2]
+        """The times that a sound shot would record, and their standard deviations, in seconds."""
+        sources, receivers = (places[:, :2] for places in _paired(sources, receivers))
         time_s, variance = np.zeros((2, len(sources)))
         for first in range(0, len(sources), _PAIRS_AT_ONCE):
             part = slice(first, first + _PAIRS_AT_ONCE)
@@ -109,6 +146,8 @@ class TravelTimeField:
 
         `at_m` is the position or offset held fixed. On an area, `across_m` moves the cut sideways.
         """
+        if kind not in get_args(SliceKind):
+            raise ValueError(f"A slice is one of {', '.join(get_args(SliceKind))}; not {kind!r}.")
         ends_m = self.frame.along(self._basis.stations)
         low_m, high_m = float(ends_m.min()), float(ends_m.max())
         if kind == "midpoint":
@@ -136,6 +175,17 @@ class TravelTimeField:
 
     def _place(self, sources: Floats, receivers: Floats) -> Floats:
         return np.c_[(sources + receivers) / 2, distances(sources, receivers) / 2]
+
+
+def _paired(sources: Floats, receivers: Floats) -> tuple[Floats, Floats]:
+    """Each as (n, 3). One source may stand for all."""
+    both = [np.atleast_2d(np.asarray(places, float)) for places in (sources, receivers)]
+    if not all(p.ndim == 2 and p.shape[1] in (2, 3) and np.isfinite(p).all() for p in both):
+        raise ValueError("Positions are rows of x, y and z in metres, with none missing.")
+    if len({len(places) for places in both} - {1}) > 1:
+        raise ValueError("Give as many sources as receivers, or one for all.")
+    one, other = np.broadcast_arrays(*(np.pad(p, [(0, 0), (0, 3 - p.shape[1])]) for p in both))
+    return one, other
 
 
 @dataclass(frozen=True, eq=False)

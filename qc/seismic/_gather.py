@@ -8,12 +8,17 @@ import numpy as np
 
 from qc._arrays import Floats
 
+SOUND_M_S = 340.0
+
 
 @dataclass(frozen=True, eq=False)
 class Gather:
     """One row of `samples` for each channel, in the recorder's own units.
 
     `start_s` is the first sample's time after the recorded trigger: negative with a pre-trigger.
+
+    >>> Gather(np.zeros((24, 5)), interval_s=0.25, start_s=-0.5).times_s.tolist()
+    [-0.5, -0.25, 0.0, 0.25, 0.5]
     """
 
     samples: Floats

@@ -62,6 +62,18 @@ class Shot:
     moved: tuple[int, ...] = ()  # rows whose pick a person set or deleted
     revised_from: Shot | None = None  # the same record, as it was picked alone
 
+    @staticmethod
+    def each_in(
+        file: str, sources: Floats, receivers: Floats, time_s: Floats, sigma_s: Floats
+    ) -> list[Shot]:
+        """The shots of a table of picks, numbered in the order in which it first mentions them."""
+        _, firsts, owner = np.unique(sources, axis=0, return_index=True, return_inverse=True)
+        each = (np.flatnonzero(owner == source) for source in np.argsort(firsts))
+        return [
+            Shot(file, str(number), sources[rows[0]], receivers[rows], time_s[rows], sigma_s[rows])
+            for number, rows in enumerate(each, 1)
+        ]
+
     @property
     def alone(self) -> Shot:
         return self.revised_from or self

@@ -127,13 +127,7 @@ def revised(record: Picked, shots: Mapping[Shot, Shot]) -> Picked:
 
 
 def from_table(entry: Entry) -> Picked:
-    """Shots are numbered in the order in which the file first mentions them."""
     table = entry.table
     assert table is not None
-    _, firsts, owner = np.unique(table.sources, axis=0, return_index=True, return_inverse=True)
-    shots: list[Shot | Examined] = []
-    for number, source in enumerate(np.argsort(firsts), 1):
-        rows = np.flatnonzero(owner == source)
-        picks = table.receivers[rows], table.time_s[rows], table.sigma_s[rows]
-        shots.append(Shot(entry.name, str(number), table.sources[rows[0]], *picks))
-    return Picked(entry, entry.name, table.time_s, table.sigma_s, shots)
+    shots = Shot.each_in(entry.name, table.sources, table.receivers, table.time_s, table.sigma_s)
+    return Picked(entry, entry.name, table.time_s, table.sigma_s, [*shots])

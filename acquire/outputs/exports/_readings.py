@@ -115,13 +115,20 @@ def _measured(measured: Measured, name: str) -> tuple[str, list[str]]:
             raise ValueError("some electrodes have no position. Give a geometry file")
         positions, abmn = positions[placed], np.r_[0, np.cumsum(placed)][abmn]
     ip = np.nan_to_num(measured.chargeability[rows])
-    columns = pairs.mean_ohm[rows], measured.sigma_ohm[rows], ip if ip.any() else None
+    ohm = pairs.mean_ohm[rows]
+    columns = ohm, _rounded(measured.sigma_ohm[rows], ohm), ip if ip.any() else None
     notes = [f"Left out: {counted(int((~rows).sum()), 'reading')}, flagged or unused."] * (
         not rows.all()
     )
     if name == "res2dinv" and not ip.any():
         notes.append("It holds errors, which ResIPy refuses. For that, use res2dinv-no-errors.")
     return _DATA[name](positions, abmn, *columns), notes
+
+
+def _rounded(sigma_ohm: Floats, ohm: Floats) -> Floats:
+    """To four figures of the relative error. The later ones of a fit differ between machines."""
+    size = np.where(ohm == 0, 1.0, np.abs(ohm))
+    return size * np.array([float(f"{share:.4g}") for share in (sigma_ohm / size).tolist()])
 
 
 def _virtual(measured: Measured, name: str, choice: VirtualChoice) -> tuple[str, list[str]]:

@@ -10,8 +10,9 @@ from drivers.formats._limits import ELECTRODES, FURTHEST_M
 from drivers.formats._remarks import doubt
 from drivers.formats.meters._sheet import Sheet
 from qc import Flags, Floats, Ints, Position
-from qc.resistivity import REMOTE
+from qc.resistivity import REMOTE, half_space_ohm, pair_distances_m
 
+_NULL_OHM = 1.6e-15  # rounding, in an array that couples to nothing
 FAR_AWAY = 9_999_999  # a remote's number or x
 _REMOTE_NUMBERS = (0, -1, FAR_AWAY, -FAR_AWAY)
 
@@ -99,10 +100,8 @@ def as_positions(points: Floats) -> dict[int, Position]:
 
 def ohm_per_ohm_m(points: Floats) -> Floats:
     """1 / k on a half-space, for A, B, M, N at (rows, 4, 3). NaN where there is no such factor."""
-    remote = is_remote(points)
-    total = np.zeros(len(points))
     with np.errstate(all="ignore"):
-        for source, probe, sign in ((0, 2, 1), (0, 3, -1), (1, 2, -1), (1, 3, 1)):
-            distance_m = np.linalg.norm(points[:, source] - points[:, probe], axis=1)
-            total += np.where(remote[:, source] | remote[:, probe], 0, sign / distance_m)
-    return np.where(np.isfinite(total) & (np.abs(total) > 1e-14), total / (2 * np.pi), np.nan)
+        ohm = half_space_ohm(
+            pair_distances_m(np.where(is_remote(points)[..., None], np.nan, points))
+        )
+    return np.where(np.isfinite(ohm) & (np.abs(ohm) > _NULL_OHM), ohm, np.nan)

@@ -181,7 +181,7 @@ def _scale(scalar: int) -> float:
     return -1 / scalar if scalar < 0 else scalar or 1
 
 
-def _start_s(header: Any) -> float:
+def segy_start_s(header: Any) -> float:
     """Before revision 1, anything could stand where the scalar for times now does."""
     scalar = header.scalar_to_be_applied_to_times
     is_scalar = abs(scalar) in (10, 100, 1000, 10_000)
@@ -193,7 +193,7 @@ def _shot(traces: list[tuple[Any, Any]], unit_m: float) -> Record:
     gather = on_one_time_axis(
         [trace.data for trace, _ in traces],
         [trace.stats.delta for trace, _ in traces],
-        [_start_s(header) for header in headers],
+        [segy_start_s(header) for header in headers],
     )
     sources, receivers = [], []
     for h in headers:

@@ -39,7 +39,7 @@ def read_seg2(data: bytes) -> Record:
     gather = on_one_time_axis(
         [trace.samples for trace in file.traces],
         _intervals_s(file),
-        _starts_s(file),
+        seg2_starts_s(file),
     )
     first = file.traces[0]
     number = _number(file, first, "SHOT_SEQUENCE_NUMBER", 0)
@@ -107,7 +107,7 @@ def _is_summit_x_one(file: Seg2File) -> bool:
     return "SUMMIT X ONE" in instrument or "UNIT_UNIQUE_ID" in file.traces[0].strings
 
 
-def _starts_s(file: Seg2File) -> list[float]:
+def seg2_starts_s(file: Seg2File) -> list[float]:
     delays_s = _filled(_seconds(file, "DELAY"), math.isfinite) or [0.0] * len(file.traces)
     return [-abs(delay_s) for delay_s in delays_s] if _is_summit_x_one(file) else delays_s
 

@@ -29,8 +29,18 @@ class ResistanceField:
     ) -> ResistanceField:
         """Row i of `positions` is electrode i + 1, in metres with z up; electrode 0 is a remote.
 
+        `abmn` has one row for each reading, and `ohm` its signed V(M - N) / I(A to B).
         `sigma_ohm` is a measured error, NaN where there is none, below which the learnt noise is
         not trusted. `previous`, an earlier fit of the same survey, only saves time.
+
+        Wenner readings on ground of 100 ohm m tell what a dipole-dipole would read:
+
+        >>> stakes = np.outer(np.arange(16.0), [1, 0, 0])
+        >>> rows = [(i, i + 3*a, i + a, i + 2*a) for a in (1, 2, 3) for i in range(1, 17 - 3 * a)]
+        >>> wenner_ohm = [100 / (2 * np.pi * (m - a)) for a, _, m, _ in rows]
+        >>> ohm, sigma_ohm = ResistanceField.fit(stakes, rows, wenner_ohm).predict([[6, 5, 7, 8]])
+        >>> ohm.round(2).tolist()  # 100 / (6 pi)
+        [5.31]
         """
         positions, ohm = np.asarray(positions, dtype=float), np.array(ohm, dtype=float)
         abmn = _numbers(abmn, len(positions))

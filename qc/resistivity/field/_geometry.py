@@ -9,10 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from qc._arrays import Flags, Floats, Ints, distances
+from qc.resistivity._arrays import PAIR_SIGNS, half_space_ohm
 
 # R(AB, MN) = R0(A, M) - R0(A, N) - R0(B, M) + R0(B, N)
 _SOURCE, _RECEIVER = [0, 0, 1, 1], [2, 3, 2, 3]
-_SIGN = np.array([1.0, -1.0, -1.0, 1.0])
 _CLOSEST = 0.02  # of a spacing; keeps two electrodes at one place finite
 
 
@@ -58,7 +58,7 @@ class Quadrupoles:
     @cached_property
     def signs(self) -> Floats:
         """(n, 4) weights of the pairs AM, AN, BM and BN."""
-        return _SIGN * ((self.abmn[:, _SOURCE] > 0) & (self.abmn[:, _RECEIVER] > 0))
+        return PAIR_SIGNS * ((self.abmn[:, _SOURCE] > 0) & (self.abmn[:, _RECEIVER] > 0))
 
     @cached_property
     def offsets(self) -> Floats:
@@ -76,7 +76,7 @@ class Quadrupoles:
     @cached_property
     def uniform(self) -> Floats:
         """Resistance over a half-space of 1 ohm m."""
-        return (self.signs / self.distances_m).sum(axis=1) / (2 * np.pi)
+        return half_space_ohm(self.distances_m, self.signs)
 
     def uniform_shifted(self, step: Floats) -> Floats:
         """(n, 4) values of `uniform`, with each electrode in turn moved by `step`."""

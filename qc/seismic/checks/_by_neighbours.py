@@ -10,10 +10,11 @@ import numpy as np
 from qc._arrays import Floats, cauchy_loss, distances, row_medians
 from qc._layout import Frame
 from qc.seismic._curve import fit_curve
+from qc.seismic._gather import SOUND_M_S
 from qc.seismic._shot import GROUND_S, Shot
 from qc.seismic.checks._locate import NEAR_TRACES, Located, Sign, loudness_gain
 from qc.seismic.checks._reciprocity import Reciprocals
-from qc.seismic.checks.clocks import SOUND_M_S, waveform_lag
+from qc.seismic.checks.clocks import waveform_lag
 
 _MOVES_SPACINGS = np.linspace(-8, 8, 321)  # further, no neighbour's curve is a guide
 _POOLED_SIGMA_S = 2 * GROUND_S  # of one shot's pick, as a guide to another's

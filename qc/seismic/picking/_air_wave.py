@@ -9,8 +9,8 @@ from qc._arrays import Floats, Ints
 from qc.seismic._gather import Gather
 from qc.seismic.picking._section import Spread
 
-SOUND_M_S = (318.0, 362.0)  # from -15 to 45 C, with a little wind
-_SPEEDS_M_S = np.linspace(*SOUND_M_S, 23)
+_SOUND_RANGE_M_S = (318.0, 362.0)  # from -15 to 45 C, with a little wind
+_SPEEDS_M_S = np.linspace(*_SOUND_RANGE_M_S, 23)
 _STEP_S = 0.0005  # a quarter of the click's period
 _COARSEST_S = 0.0011  # slower sampling has filtered the sound out
 _CLICK_STEPS, _QUIET_STEPS = 4, 12  # the click's first 2 ms, against the 6 ms before it
@@ -33,7 +33,7 @@ def air_wave_times_s(gather: Gather, offset_m: Floats, spread: Spread, blow_s: f
         return times_s
     block = max(1, round(_STEP_S / gather.interval_s))
     step_s = block * gather.interval_s
-    first_s = blow_s - _SEARCH_S - min(offset_m.min() / SOUND_M_S[0], _SEARCH_S)
+    first_s = blow_s - _SEARCH_S - min(offset_m.min() / _SOUND_RANGE_M_S[0], _SEARCH_S)
     width = round((blow_s + _SEARCH_S - first_s) / step_s)
     in_range = (offset_m > _NEAREST_M) & (offset_m < _FURTHEST_M)
     for side in np.unique(spread.side):

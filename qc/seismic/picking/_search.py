@@ -8,7 +8,7 @@ import numpy as np
 
 from qc._arrays import Floats, distances
 from qc._layout import step
-from qc.seismic._gather import Gather
+from qc.seismic._gather import SOUND_M_S, Gather
 from qc.seismic.picking._blow import blow_time_s
 from qc.seismic.picking._section import Section, Spread, with_quiet_lead
 from qc.seismic.picking._track import Track, period_s, track
@@ -21,8 +21,7 @@ _TRIAL_TRACES = 24  # the nearest: short waves do not carry further
 _SLOWEST_M_S = 200.0  # from the plate to a geophone beside it
 _BESIDE_PLATE_STEPS = 1.5  # a geophone this near tells when the blow fell
 _BEHIND_SOUND_S = 0.025  # what a few metres of soil slower than sound can add
-_SOUND_M_S = (310.0, 365.0)  # as a track can measure it
-_USUAL_SOUND_M_S = 340.0
+_TRACKED_SOUND_M_S = (310.0, 365.0)  # as a track can measure it
 _LEAD_S, _QUIET_LEAD_S = 0.06, 0.04  # searched before the blow; of which this must be there
 _SOIL_M_S, _ROCK_M_S, _SOIL_DELAY_S = 400.0, 1000.0, 0.06  # the slowest likely time curve
 _TAIL_S = 0.1  # searched behind that curve
@@ -55,7 +54,7 @@ class Search:
             origin_s = max(origin_s, blow_s - nearest_m / _SLOWEST_M_S)
         slowest_s = min(furthest_m / _SOIL_M_S, _SOIL_DELAY_S + furthest_m / _ROCK_M_S)
         last_s = blow_s + _TAIL_S + slowest_s
-        latest_s = blow_s + _BEHIND_SOUND_S + offset_m / _USUAL_SOUND_M_S
+        latest_s = blow_s + _BEHIND_SOUND_S + offset_m / SOUND_M_S
         return Search(gather, offset_m, spread, blow_s, origin_s, last_s, latest_s)
 
     @property
@@ -91,7 +90,7 @@ class Search:
         offset_m, time_s = self.offset_m[ahead], sharp.time_s[ahead]
         outer = offset_m >= np.median(offset_m)
         slowness = np.ptp(time_s[outer]) / (np.ptp(offset_m[outer]) + 1e-9)
-        return not 1 / _SOUND_M_S[1] < slowness < 1 / _SOUND_M_S[0]
+        return not 1 / _TRACKED_SOUND_M_S[1] < slowness < 1 / _TRACKED_SOUND_M_S[0]
 
 
 def find_arrival(

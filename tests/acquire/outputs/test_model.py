@@ -11,10 +11,10 @@ from matplotlib.image import imread
 from acquire._errors import UsageError
 from acquire.cli._simulate import Choices, _seismograph
 from acquire.outputs.modelling import example, records_in
-from acquire.training import lesson
 from acquire.training._marking import checks_answers
 from acquire.training._questions import questions
 from acquire.training._seek import Seeker
+from acquire.training.lessons import lesson
 from qc.seismic.picking import pick_first_breaks
 from simulators.seismic import Mishaps, Playback
 from tests.benchmarks import paper

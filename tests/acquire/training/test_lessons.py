@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from acquire.cli._replay import print_lessons
-from acquire.training import LESSONS, lesson
 from acquire.training._marking import checks_answers
 from acquire.training._questions import questions
 from acquire.training._seek import Seeker
+from acquire.training.lessons import LESSONS, lesson
 
 # What stops the crew after each shot or batch, written from the lessons' stories.
 FAULTS = {

@@ -8,11 +8,12 @@ import pytest
 from acquire._errors import RefusedError
 from acquire.cli._running import _echo
 from acquire.store import Journal
-from acquire.training import lesson, open_recording, planted, positions_first
+from acquire.training import open_recording, planted, positions_first
 from acquire.training._marking import checks_answers
 from acquire.training._questions import questions
 from acquire.training._seek import Seeker
 from acquire.training._timeline import Timeline
+from acquire.training.lessons import lesson
 from simulators.resistivity import Faults, Site
 from tests.closed_loop import BareMeter, operating
 from tests.replaying import meter_log, session_of, watching

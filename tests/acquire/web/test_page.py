@@ -66,7 +66,8 @@ def test_a_bad_shot_shows_on_every_tablet_and_its_re_shoot_clears_it(open_page, 
         expect(phone.locator("#verdict")).to_contain_text("Shot 7 is good.")
         expect(phone.locator("#steps > li[data-state=redo]")).to_have_count(0)
         (records / "<b>notes.txt").write_text("It rained.")
-        expect(phone.locator("#verdict-message")).to_contain_text("<b>notes.txt is not")
+        expect(phone.locator("#steps")).to_contain_text("<b>notes.txt is not")
+        expect(phone.locator("#verdict-message")).to_contain_text("Shot 7 is good.")
 
 
 @pytest.mark.parametrize("size", SIZES)

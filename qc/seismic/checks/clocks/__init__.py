@@ -1,6 +1,7 @@
 """Independent ways to measure a shot's trigger error."""
 
-from qc.seismic.checks.clocks._air import SOUND_M_S, AirTime, air_misfit, air_source
+from qc.seismic._gather import SOUND_M_S
+from qc.seismic.checks.clocks._air import AirTime, air_misfit, air_source
 from qc.seismic.checks.clocks._nearest import NearTimes
 from qc.seismic.checks.clocks._pairs import PairFit, Pairs
 from qc.seismic.checks.clocks._tally import PICK_FREE, Clock, Tally, TimingRule

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from qc._arrays import Floats, cauchy_loss, cauchy_weights, distances
+from qc.seismic._gather import SOUND_M_S
 from qc.seismic._shot import Shot
 from qc.seismic.checks.clocks._reading import Around, Reading, shared_part_s
 
-SOUND_M_S = 340.0
 _SPEED_DOUBT = 0.03  # relative: 17 C either way
 _CLICK_SIGMA_S = 0.0005  # one step of the search
 _WIND_DOUBT = 0.01  # of the travel time: 3 m/s
