@@ -134,6 +134,9 @@ make_the_unit_its_own() {
         "SHARE_PASSWORD=$(random_groups 3)" "HOTSPOT_UUID=$(</proc/sys/kernel/random/uuid)" | put 600 "$secrets"
     # shellcheck source=/dev/null
     . "$secrets"
+    local code=/etc/spreadwatch/card-code
+    [[ -s $code ]] || python3 -c 'import secrets; print(f"{secrets.randbelow(10**8):08}")' | put 640 "$code"
+    chgrp spreadwatch "$code"
     local survey=/var/lib/spreadwatch/share/survey.toml
     [[ -e $survey ]] || /usr/local/bin/spreadwatch-pi run init "$survey" >/dev/null
 }
@@ -170,7 +173,7 @@ systemd_runs() { [[ -d /run/systemd/system ]] && ! systemd-detect-virt --quiet -
 set_up_services() {
     install -m 644 "$here"/systemd/* /etc/systemd/system
     install -D -m 644 -t /etc/udev/rules.d "$here"/udev/*
-    local units=(avahi-daemon.service smbd.service spreadwatch.service spreadwatch-new-day.path)
+    local units=(avahi-daemon.service smbd.service spreadwatch.service spreadwatch-{new-day,shutdown}.path)
     systemctl --quiet enable NetworkManager.service "${units[@]}"
     sync --file-system "$venv"
     systemd_runs || return 0

@@ -18,6 +18,7 @@ def verdict_and_evidence(browser):
         page.goto(daemon.url)
         page.locator("#verdict", has_text="triggered").wait_for(timeout=120_000)
         page.wait_for_selector("#map .pin")
+        page.wait_for_selector("#latest [data-latest]")
         page.screenshot(path=DOCS / "screenshot.png")
         page.get_by_role("button", name="Show me").first.click()
         page.locator("#evidence", has_text="dashed line").wait_for()

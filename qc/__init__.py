@@ -3,6 +3,7 @@
 from qc._arrays import Flags, Floats, Ints, distances
 from qc._findings import (
     Advice,
+    Elsewhere,
     Finding,
     Moved,
     MovedAll,
@@ -17,10 +18,10 @@ from qc._findings import (
     listed,
 )
 from qc._geodesy import Geographic, local_m
-from qc._layout import Frame, metres, position, spacing
+from qc._layout import Frame, metres, position, rolled_on, spacing
 
 __all__ = [
-    "Advice", "Finding", "Flags", "Floats", "Frame", "Geographic", "Ints", "Moved", "MovedAll",
-    "Position", "Rewired", "Severity", "Shifted", "Swapped", "Turned", "by_urgency", "counted",
-    "distances", "listed", "local_m", "metres", "position", "spacing",
+    "Advice", "Elsewhere", "Finding", "Flags", "Floats", "Frame", "Geographic", "Ints", "Moved",
+    "MovedAll", "Position", "Rewired", "Severity", "Shifted", "Swapped", "Turned", "by_urgency",
+    "counted", "distances", "listed", "local_m", "metres", "position", "rolled_on", "spacing",
 ]  # fmt: skip

@@ -48,7 +48,15 @@ class Turned:
     take_outs: int
 
 
-Remedy = Moved | MovedAll | Shifted | Rewired | Swapped | Turned  # with no new measuring
+@dataclass(frozen=True)
+class Elsewhere:
+    """Files that may be of another line, by the numbers that they arrived under."""
+
+    arrivals: tuple[int, ...]
+    rolls: tuple[int, ...]  # likely counts of stations by which the cable has moved on
+
+
+Remedy = Moved | MovedAll | Shifted | Rewired | Swapped | Turned | Elsewhere  # no new measuring
 
 
 @dataclass(frozen=True)

@@ -79,6 +79,19 @@ def spacing(receivers: Floats) -> float:
     return float(np.median(cKDTree(stations).query(stations, k=2)[0][:, 1]))
 
 
+def rolled_on(points: Floats, spread: Floats, stations: float) -> Floats:
+    """Where points are once a spread has moved on. Past its ends, the ground is taken as level.
+
+    >>> spread = np.array([[0.0, 0, 10], [2, 0, 11], [4, 0, 12]])
+    >>> rolled_on(spread, spread, 1).tolist()
+    [[2.0, 0.0, 11.0], [4.0, 0.0, 12.0], [6.0, 0.0, 12.0]]
+    """
+    pace = (spread[-1] - spread[0]) * [1, 1, 0] / max(len(spread) - 1, 1)
+    moved, order = points + stations * pace, np.argsort(spread @ pace)
+    moved[..., 2] = np.interp(moved @ pace, (spread @ pace)[order], spread[order, 2])
+    return moved
+
+
 def step(receivers: Floats) -> float:
     """The usual distance from one channel's geophone to the next channel's."""
     steps = distances(receivers[1:], receivers[:-1])

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import logging
 from collections import Counter
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
+
+import numpy as np
 
 from acquire._json import Json
 from acquire.analysis._state import State
@@ -37,6 +39,13 @@ from qc.seismic import Assessment
 _Assessed = TypeVar("_Assessed", Assessment, ResistivityAssessment)
 _MOST_SHOWN = 50
 _log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Tally:
+    shot_count: int
+    reading_count: int
+    digests: list[str]
 
 
 class Day:
@@ -129,6 +138,22 @@ class Day:
     def origins(self) -> list[Path]:
         return [Path(origin) for origin in self._inbox.seen]
 
+    def size_of(self, path: Path) -> int | None:
+        """Of the last version that was taken from there."""
+        known = self._inbox.seen.get(str(path.absolute()))
+        return known.body["size"] if known else None
+
+    def tally(self) -> Tally:
+        """Nothing is picked for it."""
+        data = [entry for entry in self._inbox.entries if entry.geometry is None]
+        tables = [len(np.unique(e.table.sources, axis=0)) for e in data if e.table is not None]
+        meters = [*(e.meter for e in data if e.meter), *(file for _, file in self._spreads.files())]
+        return Tally(
+            shot_count=sum(len(entry.headings) for entry in data) + sum(tables),
+            reading_count=sum(len(meter.readings) for meter in meters),
+            digests=[entry.digest for entry in data],
+        )
+
     def configure(self, settings: Settings) -> bool:
         if settings == self._settings:
             return False
@@ -154,6 +179,8 @@ class Day:
                 self._inbox.add(event, refusal)
         elif event.kind == "removed":
             self._inbox.remove(event.body["origin"])
+        elif event.kind == "moved":
+            self._inbox.withdraw(event.body["seqs"])
         elif event.kind == "settings":
             self._settings = Settings.model_validate(event.body)
         elif event.kind == "correction":
@@ -201,6 +228,8 @@ class Day:
             spread=spread.progress(settings.resistivity.unused_electrodes) if spread else None,
             limits=settings.resistivity.limits(),
             layouts=corrections.layouts,
+            entries=list(inbox.entries),
+            waived=corrections.waived,
             plan=self._settings.plan.model_copy(update=corrections.plan),
             section=self._settings.section.model_copy(update=corrections.section),
         )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from acquire._json import Json
-from acquire.analysis.intake import Layout
+from acquire.analysis.intake import Entry, Layout
 from acquire.analysis.resistivity import Progress
 from acquire.analysis.seismic import Picked
 from acquire.settings import Planned, SectionSettings
@@ -34,6 +34,11 @@ class Results:
     layouts: dict[str, Layout] = field(default_factory=dict)
     section: SectionSettings = field(default_factory=lambda: SectionSettings.model_validate({}))
     plan: Planned = field(default_factory=lambda: Planned.model_validate({}))
+    entries: list[Entry] = field(default_factory=list)
+    waived: tuple[str, ...] = ()
+    reach: Json | None = None  # by method, how deep it sees; None until it has been worked out
+    reach_is_current: bool = False  # or else it is for this target, but from before the latest data
+    job: Json | None = None  # the line's name and place in its job; None for a lone session
     instruments: Json = field(default_factory=dict)  # as they are now; never stored
     replay: Json | None = None  # where a replay has got to; None on a live day
     withheld: Json | None = None  # said in place of the verdict, until a trainee has judged

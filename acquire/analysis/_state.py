@@ -11,7 +11,15 @@ from functools import cached_property
 from acquire._json import Json, number
 from acquire.analysis._results import Results
 from acquire.analysis.intake import finding_id
-from acquire.analysis.summary import finding_details, headline, progress, steps, verdict
+from acquire.analysis.summary import (
+    finding_details,
+    headline,
+    pack_up,
+    progress,
+    stated_layouts,
+    steps,
+    verdict,
+)
 from acquire.store import Event
 from qc import Advice, Finding, Severity
 
@@ -57,8 +65,12 @@ class State(Results):
         """All but the picks and readings: small enough to send after every shot."""
         return {
             "findings": [_finding(finding) for finding in self.findings],
-            "leads": finding_details(self),
-            "steps": steps(self),
+            "leads": (details := finding_details(self)),
+            "steps": steps(self, details),
+            "pack_up": pack_up(self),
+            "reach": self.reach,
+            "stated_layouts": stated_layouts(self),
+            "job": self.job,
             "headline": self.withheld | {"aside": ""} if self.withheld else headline(self),
             "repeat": [_repeat(advice) for advice in self.advice],
             "advice": [advice.text for advice in self.advice],

@@ -191,21 +191,27 @@ def _model(
 @_app.command("serve")
 def _serve(
     survey: Annotated[Path | None, typer.Argument(help="A survey file (TOML).")] = None,
-    session: Annotated[Path | None, typer.Option(help="The folder that keeps the day.")] = None,
+    session: Annotated[Path | None, typer.Option(help="The folder of one line.")] = None,
     watch: Annotated[Path | None, typer.Option(help="The folder that records land in.")] = None,
     geometry: _Geometry = None,
     port: _Port = _DEFAULT_PORT,
     lan: _Lan = False,
     mirror: Annotated[Path | None, typer.Option(help="Keep a second copy in this folder.")] = None,
     browser: _Browser = False,
+    job: Annotated[Path | None, typer.Option(help="The folder of a job of lines.")] = None,
+    allow: Annotated[
+        list[Path] | None, typer.Option(metavar="<path>", help="The page may choose folders here.")
+    ] = None,
 ) -> None:
     """Work a live day. It drives the instruments, checks each record, and serves the page.
 
-    With no --session, all is kept in the folder Spreadwatch among your documents.
+    With no --job or --session, the job is kept in the folder Spreadwatch among your documents.
     """
     from acquire.cli._live import serve
+    from acquire.daemon import Host
 
-    serve(survey, session, watch, geometry, port, lan, mirror, browser)
+    host = Host(survey, watch, geometry, mirror, roots=tuple(allow or ()))
+    serve(session, job, host, port, lan, browser)
 
 
 @_app.command("doctor")

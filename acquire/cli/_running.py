@@ -20,8 +20,9 @@ from pathlib import Path
 import segno
 
 from acquire._errors import UsageError
+from acquire.daemon import LiveJob
 from acquire.runtime import Broadcast, addresses
-from acquire.web import Pairings, Server, create_app
+from acquire.web import JobApp, Pairings, Server, create_app
 
 _M_ARENA_MAX = -8
 _CTRL_CLOSE_EVENT, _CLOSING_S = 2, 5.0  # Windows allows no longer
@@ -35,12 +36,34 @@ def run(
     pairings_file: Path | None = None,
     browser: bool = False,
 ) -> None:
-    pairings, (own, *for_tablets) = Pairings(pairings_file), addresses(listener)
-    server = Server(create_app(broadcast, pairings, for_tablets), broadcast)
+    pairings = Pairings(pairings_file)
+    server = Server(create_app(broadcast, pairings, addresses(listener)[1:]), broadcast)
+    _serve(server, listener, pairings, [broadcast.run(), _echo(broadcast), *more], browser)
+
+
+def run_job(job: LiveJob, listener: socket.socket, pairings: Pairings, browser: bool) -> None:
+    async def echo() -> None:
+        while job.live.daemon.is_handed_over or not job.live.daemon.has_stopped:
+            await job.ready.wait()
+            say(f"The line is {job.job.current}.")
+            await _echo(job.live.daemon)
+
+    app = JobApp(job, pairings, addresses(listener)[1:])
+    _serve(Server(app, app), listener, pairings, [job.run(), echo()], browser)
+
+
+def _serve(
+    server: Server,
+    listener: socket.socket,
+    pairings: Pairings,
+    work: list[Coroutine[None, None, None]],
+    browser: bool,
+) -> None:
+    own, *for_tablets = addresses(listener)
 
     async def together() -> None:
         async with asyncio.TaskGroup() as group:
-            tasks = [group.create_task(job) for job in (broadcast.run(), _echo(broadcast), *more)]
+            tasks = [group.create_task(each) for each in work]
             group.create_task(server.serve([listener]))
             try:
                 await stopping.wait()

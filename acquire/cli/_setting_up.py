@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from importlib.resources import files
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from drivers.instruments import plugged_in
 
 def write_survey_file(path: Path) -> None:
     write_new(path, files("acquire.settings").joinpath("survey.toml").read_bytes())
-    print(f"Wrote {path}. Edit it, then run: spreadwatch serve {path} --session DAY")
+    print(f"Wrote {path}. Edit it, then run: spreadwatch serve {path} --job JOB")
 
 
 def home_folder() -> Path:
@@ -26,6 +27,13 @@ def home_folder() -> Path:
         example = files("acquire.settings").joinpath("survey.toml").read_bytes()
         write_new(survey, example.replace(b"# watch =", b"watch =", 1))
     return home
+
+
+def removable_disks() -> list[Path]:
+    """Where sticks and shares appear, whether or not one is there yet."""
+    if sys.platform == "win32":
+        return [Path(f"{letter}:/") for letter in "DEFGHIJKLMNOPQRSTUVWXYZ"]
+    return [Path(name) for name in ("/media", "/run/media", "/mnt", "/Volumes")]
 
 
 def write_new(path: Path, data: bytes) -> None:

@@ -27,8 +27,9 @@ def stored_state(session: Path) -> State:
     with closing(Journal(session, write=False)) as journal:
         state = Day.of(journal, write=False).state()
     for finding in state.findings:
-        if finding.kind == "unreadable":
-            print(finding.message, file=sys.stderr)
+        if finding.kind in ("unreadable", "new-line"):
+            left_out = " They are left out." * (finding.kind == "new-line")
+            print(finding.message + left_out, file=sys.stderr)
     return state
 
 

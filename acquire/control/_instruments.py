@@ -39,7 +39,7 @@ class Instruments:
         for control in self._controls:
             if isinstance(control, kind):
                 return control
-        raise RefusedError(f"The survey file names no {kind.role}.")
+        raise RefusedError(f"No {kind.role} is set up.")
 
     async def run(self) -> None:
         while True:
@@ -59,7 +59,7 @@ class Instruments:
                 return files.enter_context(closing(TrafficLog(path)))
             except OSError as error:
                 message = f"The traffic log {path} cannot be written ({error.strerror})."
-                action = "Correct traffic_log in the survey file."
+                action = "The measuring goes on without it. Have its folder seen to."
                 self._broadcast.trouble(
                     "traffic", Finding("not-saving", Severity.WATCH, message, action)
                 )

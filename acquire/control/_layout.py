@@ -46,8 +46,8 @@ def new_spread(rig: Rig, earlier: Spreads, rolled: int, switched: bool) -> Json:
     places = _places(rig, first)
     if any(places[e - 1] != p for e, p in earlier.measured_at().items() if e <= len(places)):
         raise RefusedError(
-            "The survey file now puts the electrodes elsewhere. A new line needs a new session; "
-            "to correct this one's positions, use a geometry file."
+            "The electrodes are now set up elsewhere. Start a new line; or, to correct this "
+            "one's positions, use the layout under Set up."
         )
     share = sequence.repeat_budget_pct / 100
     return {

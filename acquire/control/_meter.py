@@ -155,7 +155,7 @@ class MeterControl(Control):
         self._busy = False  # connecting has turned it off
         line, there = self._rig.electrodes, self._meter.take_outs
         if self._meter.switched and there and (wanted := max(line.count, *line.remotes, 0)) > there:
-            raise InstrumentError(f"It has {there} take-outs, and the survey file uses {wanted}.")
+            raise InstrumentError(f"It has {there} take-outs, and is set up for {wanted}.")
         self._show()
         while True:
             spread = self._spreads.latest
@@ -261,7 +261,7 @@ class MeterControl(Control):
         if spread is None:
             return "ready", f"Ready, with {counted(self._rig.electrodes.count, 'electrode')}."
         if not fits(self._rig, spread, self._meter.switched):
-            return "ready", f"Spread {spread.number} was laid out for another survey file."
+            return "ready", f"Spread {spread.number} was laid out for another set-up."
         if self._agreeing:
             return "asking", self._unagreed
         if isinstance(self._asked, Measure):

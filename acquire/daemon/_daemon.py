@@ -7,28 +7,53 @@ import logging
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import aclosing, suppress
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from hashlib import sha256
 from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
 from acquire._errors import UsageError
-from acquire.analysis import Day, State, recalled
+from acquire.analysis import Day, State, Tally, recalled
 from acquire.analysis.intake import not_analysed
 from acquire.control import Instruments
 from acquire.runtime import RETRY_S, Broadcast, JournalWriter, feed_watchdog, not_saving
-from acquire.settings import Rig, Settings, read_survey_file
+from acquire.settings import Rig, Settings, SurveyFile, read_survey_file
 from acquire.store import Event, Journal, Store
-from drivers.folders import Delivered, Folder, Reachable, Removed, watch
+from drivers import UnreadableError
+from drivers.folders import (
+    Delivered,
+    Folder,
+    Reachable,
+    Removed,
+    Stamps,
+    is_still_landing,
+    natural_key,
+    read_file,
+    stamps_under,
+    watch,
+)
 from qc import Finding, Severity
 from qc.seismic import Limits, Shot, Survey, Traces
 from qc.seismic.picking import pick_first_breaks
 from simulators.seismic import LayeredGround, Recorder
 
+DIGEST_LENGTH = 16  # enough to tell files apart, and keeps a long job's list short
 _T = TypeVar("_T")
 _log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class OtherLines:
+    """What the watched folder may hold that is not this line's."""
+
+    stamps: Stamps = field(default_factory=dict)
+    digests: frozenset[str] = frozenset()
+
+    def have(self, data: bytes) -> bool:
+        return bool(self.digests) and sha256(data).hexdigest()[:DIGEST_LENGTH] in self.digests
 
 
 class Daemon(Broadcast):
@@ -40,6 +65,8 @@ class Daemon(Broadcast):
         settings: Settings | None = None,
         survey_file: Path | None = None,
         rig: Rig | None = None,
+        others: OtherLines | None = None,
+        read_survey: Callable[[Path], SurveyFile] = read_survey_file,
     ) -> None:
         super().__init__(store.folder if isinstance(store, Journal) else None)
         self.writer = JournalWriter(store, self)
@@ -51,6 +78,9 @@ class Daemon(Broadcast):
         if settings is not None:  # a meter must keep off unused electrodes from the first moment
             self.show(State(loading=True, limits=settings.resistivity.limits()))
         self._newest, self._picked = self.analysed, 0
+        self._others, self._read_survey = others or OtherLines(), read_survey
+        self._day: Day | None = None
+        self._watched: Folder | None = None
         self._worker = ThreadPoolExecutor(1, "analysis")
 
     async def run(self) -> None:
@@ -60,7 +90,7 @@ class Daemon(Broadcast):
                 tasks.create_task(feed_watchdog(self._moved))
                 self._newest = recalled(self.analysed, await self.events())
                 self.show(self._newest)
-                day = await self._in_worker(lambda: Day.of(self._store, write=True))
+                day = await self._in_worker(self._opened)
                 await self._step(day, lambda: self._catch_up(day))
                 await self._in_worker(warm_up)
                 for path in filter(None, (self._geometry, self._folder)):
@@ -75,6 +105,40 @@ class Daemon(Broadcast):
 
     async def events(self) -> list[Event]:
         return await self.writer.events()
+
+    def hand_over(self) -> tuple[Tally, Stamps]:
+        """Once it has stopped: store all that has landed by now, and say what the folder holds."""
+        day, earlier = self._opened(), self._others.stamps
+        day.catch_up()
+        try:
+            stamps = stamps_under(self._folder) if self._folder else {}
+        except OSError:  # a share that has gone; the digests still keep its files out
+            stamps = {}
+        for path in sorted(map(Path, stamps), key=natural_key):
+            stamp = stamps[str(path)]
+            is_in = self._watched and self._watched.has_handed_over(str(path), stamp)
+            if earlier.get(str(path)) == stamp or (is_in and day.size_of(path) == stamp[0]):
+                continue
+            data = b""
+            with suppress(UnreadableError):
+                data = read_file(path)
+            if is_still_landing(data) and not is_in:
+                del stamps[str(path)]
+            elif data and self._is_ours(path, data):
+                day.receive(path, data)
+        return day.tally(), stamps or earlier
+
+    def release(self) -> None:
+        super().release()
+        self._newest, self._others = self.analysed, OtherLines()
+        self._day = self._watched = None
+
+    def _is_ours(self, path: Path, data: bytes) -> bool:
+        return path not in (self._geometry, self._survey_file) and not self._others.have(data)
+
+    def _opened(self) -> Day:
+        self._day = self._day or Day.of(self._store, write=True)
+        return self._day
 
     async def _follow_journal(self, day: Day) -> None:
         """Whatever was stored during one analysis goes into the next together."""
@@ -124,7 +188,7 @@ class Daemon(Broadcast):
             nonlocal unanalysed
             if isinstance(change, Removed):
                 unanalysed |= day.forget(change.path)
-            elif is_geometry or change.path not in (self._geometry, self._survey_file):
+            elif is_geometry or self._is_ours(change.path, change.data):
                 unanalysed |= day.receive(
                     change.path, change.data, change.problem, geometry=is_geometry
                 )
@@ -135,7 +199,11 @@ class Daemon(Broadcast):
 
         origins = await self._in_worker(day.origins)
         had_files = any(o.is_relative_to(path) and o != self._geometry for o in origins)
-        async with aclosing(watch(Folder(path, had_files=had_files))) as changes:
+        folder = Folder(
+            path, had_files=had_files, passed_over={} if is_geometry else self._others.stamps
+        )
+        self._watched = self._watched if is_geometry else folder
+        async with aclosing(watch(folder)) as changes:
             async for change in changes:
                 if isinstance(change, Reachable):
                     self.trouble(str(path), _out_of_reach(path, change, is_geometry))
@@ -146,7 +214,7 @@ class Daemon(Broadcast):
         async with aclosing(watch(Folder(path))) as changes:
             async for _ in (change async for change in changes if isinstance(change, Delivered)):
                 try:
-                    survey = await asyncio.to_thread(read_survey_file, path)
+                    survey = await asyncio.to_thread(self._read_survey, path)
                 except UsageError as error:
                     action = "Correct it, and save it again. The last settings stay in use."
                     self.trouble(
@@ -205,6 +273,7 @@ def _out_of_reach(path: Path, reach: Reachable, is_geometry: bool) -> Finding | 
     return Finding("not-watching", Severity.REDO, message, action)
 
 
+@cache
 def warm_up() -> None:
     """Compile and import now, so that the first real shot is as quick as the rest."""
     receivers = np.outer(np.arange(12.0), [2, 0, 0])

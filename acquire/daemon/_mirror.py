@@ -27,7 +27,7 @@ class Mirror:
         self._session, self._place = session.resolve(), place.absolute()
         self._report = Report()
         self._asked_s: float | None = None
-        self._was_apart = False
+        self._was_apart = self._has_answered = False
         self._copier: subprocess.Popen[str] | None = None
         self._stopping, self._given_up = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._keep_asking, name="mirror", daemon=True)
@@ -40,6 +40,28 @@ class Mirror:
                 self._end_copier()
             broadcast.trouble("mirror", self._finding())
 
+    async def catch_up(self) -> bool:
+        """Copy a line that is not being worked on. False if the stick would not take it."""
+        self._stopping.set()
+        self._thread.start()
+        try:
+            while self._thread.is_alive() and self._silent_s() < _HUNG_S:
+                await asyncio.sleep(_GLANCE_S)
+            return self.is_up_to_date and not self._thread.is_alive()
+        finally:
+            self.abandon()
+
+    @property
+    def is_up_to_date(self) -> bool:
+        report = self._report
+        return self._has_answered and not (report.absent or report.problem or report.behind)
+
+    def abandon(self) -> None:
+        """At any point: a copy is made so that it can be cut off."""
+        self._given_up.set()
+        self._stopping.set()
+        self._end_copier()
+
     def finish(self) -> str:
         """The last copy, once nothing more is stored. Returns what to tell the user."""
         self._stopping.set()
@@ -47,8 +69,7 @@ class Mirror:
             self._thread.start()
         self._thread.join(_LAST_COPY_S if self._silent_s() < _SLOW_S else 0)
         unfinished = self._thread.is_alive()
-        self._given_up.set()
-        self._end_copier()
+        self.abandon()
         if unfinished:
             return f"The second copy in {self._place} may lack the end of the day: it was too slow."
         if finding := self._finding():
@@ -60,7 +81,7 @@ class Mirror:
             last = self._stopping.is_set()
             self._asked_s = time.monotonic()
             self._report = report = self._ask()
-            self._asked_s = None
+            self._asked_s, self._has_answered = None, True
             self._was_apart |= bool(report.folder) and not report.same_disk
             if not report.behind:
                 if last:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 from abc import ABC, abstractmethod
 from collections.abc import AsyncIterator
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
@@ -22,6 +23,10 @@ class Broadcast(ABC):
         self.state = self.analysed = State(loading=True)
         self._troubles: dict[str, Finding] = {}
         self._instruments: Json = {}
+        self._depths: tuple[int, float | None, Json] | None = None  # of which event, and target
+        self._job: Json | None = None
+        self.held = ExitStack()  # what its views keep, which `release` gives up
+        self.is_handed_over = False  # it stopped, but the job goes on
         self._changed = asyncio.Event()
         self._stopped = False
 
@@ -46,9 +51,18 @@ class Broadcast(ABC):
     async def run(self) -> None:
         """Keep the state up to date, until cancelled."""
 
+    @property
+    def has_stopped(self) -> bool:
+        return self._stopped
+
     def stop_followers(self) -> None:
         self._stopped = True
         self._changed.set()
+
+    def release(self) -> None:
+        """Once it has stopped. FastAPI never forgets a route, so this is not left to chance."""
+        self.held.close()
+        self.state = self.analysed = State(loading=True)
 
     def show(self, analysed: State) -> None:
         if analysed is not self.analysed:
@@ -63,11 +77,25 @@ class Broadcast(ABC):
         if _changes(self._instruments, role, status):
             self._publish()
 
+    def note_reach(self, of: State, reach: Json) -> None:
+        if (noted := (of.seq, of.section.target_depth_m, reach)) != self._depths and not of.loading:
+            self._depths = noted
+            self._publish()
+
+    def note_job(self, job: Json) -> None:
+        self._job = job
+        self._publish()
+
     def _publish(self) -> None:
         if self._stopped:
             return
         findings = by_urgency([*self._troubles.values(), *self.analysed.findings])
-        self.state = replace(self.analysed, findings=findings, instruments=dict(self._instruments))
+        state = replace(self.analysed, findings=findings, instruments=dict(self._instruments))
+        if self._depths and not state.withheld:
+            seq, target_m, reach = self._depths
+            if target_m == state.section.target_depth_m and seq <= state.seq:
+                state = replace(state, reach=reach, reach_is_current=seq == state.seq)
+        self.state = replace(state, job=self._job)
         changed, self._changed = self._changed, asyncio.Event()
         changed.set()
 

@@ -6,7 +6,7 @@ import asyncio
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
-from acquire._errors import UsageError
+from acquire._errors import RefusedError, UsageError
 from acquire._json import Json
 from acquire.runtime._broadcast import Broadcast
 from acquire.store import Event, Store
@@ -33,7 +33,10 @@ class JournalWriter:
 
     async def add(self, kind: str, body: Json, data: bytes = b"") -> Event:
         """Returns once it is synced, or raises `UsageError`. Cancelling does not take it back."""
-        work = asyncio.wrap_future(self._thread.submit(self.store.append, kind, body, data))
+        try:
+            work = asyncio.wrap_future(self._thread.submit(self.store.append, kind, body, data))
+        except RuntimeError as error:
+            raise RefusedError("The line has just been closed. Try again.") from error
         work.add_done_callback(lambda _: self.stored.set())
         return await asyncio.shield(work)
 

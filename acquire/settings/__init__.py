@@ -11,6 +11,7 @@ from acquire.settings._instruments import (
     Rig,
     Strict,
 )
+from acquire.settings._set_up import INSTRUMENTS, LIMITS, SetUp, is_on_site, merged, overlaid
 from acquire.settings._survey_file import (
     Settings,
     SurveyFile,
@@ -21,7 +22,8 @@ from acquire.settings._survey_file import (
 from acquire.settings._toml import in_lower_case, read_toml
 
 __all__ = [
-    "Crossovers", "Geophones", "Keithley", "LayerCount", "Length", "Lippmann", "Metres", "Mistake",
-    "OhmPi", "Planned", "Rig", "SectionSettings", "Settings", "Strict", "SurveyFile",
-    "in_lower_case", "mistake_in", "read_survey_file", "read_toml", "require_geometry",
+    "INSTRUMENTS", "LIMITS", "Crossovers", "Geophones", "Keithley", "LayerCount", "Length",
+    "Lippmann", "Metres", "Mistake", "OhmPi", "Planned", "Rig", "SectionSettings", "SetUp",
+    "Settings", "Strict", "SurveyFile", "in_lower_case", "is_on_site", "merged", "mistake_in",
+    "overlaid", "read_survey_file", "read_toml", "require_geometry",
 ]  # fmt: skip

@@ -65,6 +65,7 @@ class Settings(Strict):
     """The part that results depend on, and that the journal therefore keeps."""
 
     name: str = ""
+    one_line: bool = False
     seismic: SeismicSettings = Field(default_factory=lambda: SeismicSettings.model_validate({}))
     resistivity: ResistivitySettings = Field(
         default_factory=lambda: ResistivitySettings.model_validate({})
@@ -77,6 +78,7 @@ class Settings(Strict):
         resistivity = {"unused_electrodes": self.resistivity.unused_electrodes + electrodes}
         return Settings(
             name=self.name,
+            one_line=self.one_line,
             seismic=self.seismic.model_copy(update=seismic),
             resistivity=self.resistivity.model_copy(update=resistivity),
         )

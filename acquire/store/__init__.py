@@ -3,9 +3,12 @@
 from acquire.store._copier import Report
 from acquire.store._database import FORMAT_VERSION
 from acquire.store._disk import LOW_BYTES, sync_folder, write_whole
+from acquire.store._job import Job, Line, Move, claim_job
 from acquire.store._journal import Event, Journal, NoJournal, Store, about_file, read_stored
+from acquire.store._moving import check_movable, move_files
 
 __all__ = [
-    "FORMAT_VERSION", "LOW_BYTES", "Event", "Journal", "NoJournal", "Report", "Store", "about_file",
-    "read_stored", "sync_folder", "write_whole",
+    "FORMAT_VERSION", "LOW_BYTES", "Event", "Job", "Journal", "Line", "Move", "NoJournal", "Report",
+    "Store", "about_file", "check_movable", "claim_job", "move_files", "read_stored", "sync_folder",
+    "write_whole",
 ]  # fmt: skip

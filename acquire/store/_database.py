@@ -45,7 +45,7 @@ def _opening(path: Path, options: str = "", timeout_s: float = 5) -> Iterator[sq
         raise
 
 
-def lock(folder: Path) -> sqlite3.Connection:
+def lock(folder: Path, kind: str = "session") -> sqlite3.Connection:
     """Held until it is closed. SQLite's lock works on every system, and dies with its process."""
     try:
         with _opening(folder / "lock", timeout_s=0) as db:
@@ -56,7 +56,7 @@ def lock(folder: Path) -> sqlite3.Connection:
         if "locked" not in str(error):
             raise
         raise UsageError(
-            f"The session {folder} is in use by another Spreadwatch. "
+            f"The {kind} {folder} is in use by another Spreadwatch. "
             "Stop that one, or choose another folder."
         ) from error
 
@@ -71,7 +71,7 @@ def open_to_write(folder: Path, *, write_ahead: bool = True) -> sqlite3.Connecti
             sync_folder(folder)
         if checked_format(db, folder) == 1:
             db.executescript(_TO_FORMAT_2)
-        if checked_format(db, folder) == 2:  # only new kinds of correction, which 2 would ignore
+        if checked_format(db, folder) == 2:  # only new kinds of event, which 2 would ignore
             db.execute("PRAGMA user_version = 3")
         if write_ahead:
             db.execute("PRAGMA journal_mode = WAL")
@@ -124,7 +124,8 @@ def checked_format(db: sqlite3.Connection, folder: Path) -> int:
 
 
 def rows_after(db: sqlite3.Connection, seq: int) -> list[Any]:
-    return db.execute("SELECT * FROM events WHERE seq > ? ORDER BY seq", (seq,)).fetchall()
+    rows = db.execute("SELECT * FROM events WHERE seq > ? ORDER BY seq", (seq,))
+    return [(*row, None)[:4] for row in rows]  # format 1 has no clock
 
 
 def last_seq(db: sqlite3.Connection) -> int:

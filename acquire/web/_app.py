@@ -13,14 +13,16 @@ from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 
 from acquire._errors import RefusedError, UsageError
-from acquire.daemon import Daemon
+from acquire.daemon import Daemon, LiveJob
 from acquire.runtime import Broadcast
 from acquire.training import Player
 from acquire.web._guard import Guard
 from acquire.web._pairings import Pairings
 from acquire.web.routes import (
+    Sections,
     correction_routes,
     instrument_routes,
+    line_routes,
     log_routes,
     pairing_routes,
     planning_routes,
@@ -29,12 +31,14 @@ from acquire.web.routes import (
     resistivity_routes,
     section_routes,
     seismic_routes,
+    set_up_routes,
     state_routes,
 )
 
 _STATIC = Path(__file__).with_name("static")
 _ABOUT = (
-    "Anyone who can reach the page may GET. Every other request needs the token from "
+    "Anyone who can reach the page may GET, unless the job is private. "
+    "Every other request needs the token from "
     "POST /api/pair, as `Authorization: Bearer TOKEN`. A refusal has its reason in `detail`."
 )
 
@@ -43,20 +47,32 @@ def create_app(
     broadcast: Broadcast, pairings: Pairings | None = None, for_tablets: Sequence[str] = ()
 ) -> FastAPI:
     """`for_tablets` are the page's addresses on the network, if it is open to one."""
+    pairings = pairings or Pairings()
+    app = line_app(broadcast, pairings, for_tablets)
+    app.add_middleware(Guard, pairings=pairings, lan=bool(for_tablets))
+    return app
+
+
+def line_app(
+    broadcast: Broadcast, pairings: Pairings, for_tablets: Sequence[str], job: LiveJob | None = None
+) -> FastAPI:
+    """It is for the caller to put a `Guard` before it."""
     for kind, suffix in (("javascript", ".js"), ("css", ".css")):
         mimetypes.add_type(f"text/{kind}", suffix)  # Windows' registry may say otherwise
     # FastAPI's own documentation pages load their scripts from the internet.
     app = FastAPI(title="Spreadwatch", description=_ABOUT, docs_url=None, redoc_url=None)
-    app.state.pairings = pairings = pairings or Pairings()
-    app.add_middleware(Guard, pairings=pairings, lan=bool(for_tablets))
-    app.include_router(state_routes(broadcast))
+    app.state.pairings, sections = pairings, Sections(broadcast)
+    app.include_router(state_routes(broadcast, sections))
     app.include_router(seismic_routes(broadcast))
     app.include_router(reflection_routes(broadcast))
     app.include_router(resistivity_routes(broadcast))
-    app.include_router(section_routes(broadcast))
+    app.include_router(section_routes(broadcast, sections))
     app.include_router(planning_routes())
     app.include_router(pairing_routes(pairings, list(for_tablets)))
     app.include_router(log_routes(broadcast))
+    if job is not None:
+        app.include_router(line_routes(job, broadcast))
+        app.include_router(set_up_routes(job))
     if isinstance(broadcast, Player):
         app.include_router(replay_routes(broadcast))
     if isinstance(broadcast, Daemon):

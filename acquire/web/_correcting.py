@@ -169,11 +169,37 @@ class Layout(_Correction):
     first_m: Metres = 0.0
     shots_m: list[Metres] = Field([], max_length=2000)
     in_order: bool = False
+    elevations_m: list[Metres] = Field([], max_length=2000)
 
     def words(self, state: State) -> str:
+        if len(self.elevations_m) not in (0, 1, 2, self.count):
+            raise RefusedError(f"Give the first and last elevations, or all {self.count}.")
         line = f"{self.count} {self.of}, {self.spacing_m:g} m apart from {metres(self.first_m)} m"
         shots = f", and {counted(len(self.shots_m), 'shot point')}" if self.shots_m else ""
         return f"Set the layout: {line}{shots}."
+
+
+class SameLine(_Correction):
+    """Files from the event `since` on are of this line, with the cable moved by `stations`."""
+
+    kind: Literal["same-line"]
+    of: Literal["geophones", "electrodes"]
+    since: int = Field(ge=1)
+    stations: int = Field(ge=-2000, le=2000)
+
+    def words(self, state: State) -> str:
+        name = next((e.name for e in state.entries if e.first_seq >= self.since), "the next file")
+        if not self.stations:
+            return f"From {name} on, the line is repeated."
+        return f"From {name} on, the {self.of} have rolled along by {self.stations}."
+
+
+class Waive(_Correction):
+    kind: Literal["waive"]
+    item: _Words
+
+    def words(self, state: State) -> str:
+        return f'Chose to pack up in spite of "{self.item}"'
 
 
 class Layers(_Correction):
@@ -248,6 +274,8 @@ Correction = Annotated[
     | Turn
     | Swap
     | Layout
+    | SameLine
+    | Waive
     | Layers
     | Target
     | Plan

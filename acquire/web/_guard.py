@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import ipaddress
+import re
 import socket
+from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Annotated
 from urllib.parse import urlsplit
@@ -25,6 +27,8 @@ from acquire.web._limits import (
 from acquire.web._pairings import Pairings, tablet_id
 
 PAIR_ROUTE = "/api/pair"
+TOKEN_COOKIE = "spreadwatch"
+LINE_PREFIX = re.compile(r"^/lines/([^/]+)")
 _LOCAL_ENDINGS = (".local", ".lan", ".home.arpa", ".internal", ".localhost")
 _POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
@@ -36,8 +40,15 @@ _NEVER_HELD_BACK = {("POST", "/api/meter"), ("POST", "/api/seismograph/disarm")}
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, pairings: Pairings, *, lan: bool) -> None:
-        self._app, self._pairings, self._lan = app, pairings, lan
+    def __init__(
+        self,
+        app: ASGIApp,
+        pairings: Pairings,
+        *,
+        lan: bool,
+        is_private: Callable[[], bool] = lambda: False,
+    ) -> None:
+        self._app, self._pairings, self._lan, self._is_private = app, pairings, lan, is_private
         self._rate, self._rooms = Rate(), Rooms()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -72,15 +83,18 @@ class Guard:
                 400, "Spreadwatch does not answer to this name. Use the address that it prints."
             )
         if request.method in ("GET", "HEAD"):
+            is_data = request.scope["path"].count("/api/") and _route(request) != "/api/pairing"
+            if is_data and self._is_private() and not is_trusted(request, self._pairings):
+                raise HTTPException(401, _UNPAIRED)
             return
         if request.headers.get("origin", f"//{host}").partition("//")[2] != host:
             raise HTTPException(403, "Changes are taken from Spreadwatch's own page only.")
-        if request.scope["path"] != PAIR_ROUTE and name_of(request, self._pairings) is None:
+        if _route(request) != PAIR_ROUTE and name_of(request, self._pairings) is None:
             raise HTTPException(401, _UNPAIRED)
 
     def _within_limits(self, request: Request, receive: Receive, held: ExitStack) -> Receive:
         """Takes room for the request until `held` closes, and gives the way to read its body."""
-        route, rooms = (request.method, request.scope["path"]), self._rooms
+        route, rooms = (request.method, _route(request)), self._rooms
         address, by_host = request.client.host if request.client else "", is_the_host(request)
         if route not in _NEVER_HELD_BACK:
             if not by_host:
@@ -115,6 +129,10 @@ class Guard:
         )
 
 
+def _route(request: Request) -> str:
+    return LINE_PREFIX.sub("", request.scope["path"])
+
+
 def _is_address(name: str) -> bool:
     try:
         ipaddress.ip_address(name)
@@ -126,6 +144,12 @@ def _is_address(name: str) -> bool:
 def name_of(request: Request, pairings: Pairings) -> str | None:
     token = request.headers.get("authorization", "").partition(" ")[2]
     return pairings.names.get(tablet_id(token))
+
+
+def is_trusted(request: Request, pairings: Pairings) -> bool:
+    """To look. Streams and links can carry only a cookie, which is never enough for a change."""
+    by_cookie = tablet_id(request.cookies.get(TOKEN_COOKIE, "")) in pairings.names
+    return by_cookie or is_the_host(request) or name_of(request, pairings) is not None
 
 
 def is_the_host(request: Request) -> bool:

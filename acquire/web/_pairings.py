@@ -20,8 +20,9 @@ _MOST_TABLETS = 200
 class Pairings:
     """Tablets stay paired across a restart. The file holds only a hash of each one's token."""
 
-    def __init__(self, file: Path | None = None) -> None:
-        self._file = file
+    def __init__(self, file: Path | None = None, card_code: str = "") -> None:
+        """The `card_code`, from a field unit's lid, pairs a tablet only while none is paired."""
+        self._file, self._card_code = file, card_code
         self.names: dict[str, str] = {}
         with suppress(OSError, ValueError, AttributeError):  # then they pair again
             stored = json.loads(file.read_bytes()) if file else {}
@@ -41,7 +42,10 @@ class Pairings:
 
     def pair(self, code: str, name: str, address: str) -> str | None:
         """The tablet's token, or None for a wrong code."""
-        if not secrets.compare_digest("".join(code.split()).encode(), self.code.encode()):
+        codes = [self.code, self._card_code] if self._card_code and not self.names else [self.code]
+        if not any(
+            secrets.compare_digest("".join(code.split()).encode(), c.encode()) for c in codes
+        ):
             self._wrong[address] += 1
             return None
         if len(self.names) >= _MOST_TABLETS:

@@ -5,18 +5,25 @@ from __future__ import annotations
 import contextlib
 import socket
 from collections.abc import Generator
+from typing import Protocol
 
 import uvicorn
-from fastapi import FastAPI
+from starlette.types import ASGIApp
 
-from acquire.runtime import Broadcast, notify
+from acquire.runtime import notify
+
+
+class Followed(Protocol):
+    def stop_followers(self) -> None: ...
 
 
 class Server(uvicorn.Server):
     """Leaves signals to its caller, and ends the event streams, which would hold it open."""
 
-    def __init__(self, app: FastAPI, broadcast: Broadcast) -> None:
-        super().__init__(uvicorn.Config(app, log_level="critical", timeout_graceful_shutdown=2))
+    def __init__(self, app: ASGIApp, broadcast: Followed) -> None:
+        super().__init__(
+            uvicorn.Config(app, log_level="critical", lifespan="off", timeout_graceful_shutdown=2)
+        )
         self._broadcast = broadcast
 
     @contextlib.contextmanager

@@ -24,11 +24,17 @@ class Viewer:
         self._broadcast, self._thread = broadcast, ThreadPoolExecutor(1, "views")
         self._state: State | None = None
         self._text = lru_cache(_KEPT)(self._work_out)
+        broadcast.held.callback(self._release)
 
     async def __call__(self, view: Callable[..., Json], *arguments: Hashable) -> Response:
         """The answer of `view(state, *arguments)`, which may raise `HTTPException`."""
         text = await asyncio.wrap_future(self._thread.submit(self._current, view, arguments))
         return Response(text, media_type="application/json")
+
+    def _release(self) -> None:
+        self._thread.shutdown(wait=False)
+        self._text.cache_clear()
+        self._state = None
 
     def _current(self, view: Callable[..., Json], arguments: tuple[Hashable, ...]) -> str:
         if (state := self._broadcast.analysed) is not self._state:

@@ -25,7 +25,7 @@ _PASSING_NAMES = re.compile(
 _RECORD_NAME = re.compile(
     r"(?i)\.(dat|sg2|seg2|sgy|segy|su)$"
 )  # only to give these their turn first
-SESSION_MARK = "journal.sqlite"
+SESSION_MARK, JOB_FILE = "journal.sqlite", "spreadwatch-job.json"
 # Python on Windows gives one error for both.
 HELD_OPEN = "is still open in the program that writes it, or may not be read"
 _UNMOUNTED = "it is empty, and no longer the same folder"
@@ -33,6 +33,7 @@ _EMPTIED = "all its files have gone at once"
 # In one look. A flood of other files is taken in by turns, so that no record waits behind it.
 _MOST_LOOKED_INTO, _MOST_FOREIGN = 30, 15
 _HEAD_BYTES = 1 << 19  # two traces of the longest kind
+Stamps = dict[str, list[int]]  # each file's size, and its time of change in ns
 _log = logging.getLogger(__name__)
 
 
@@ -45,8 +46,17 @@ def natural_key(path: Path) -> list[list[str | int]]:
 
 
 def files_under(folder: Path) -> list[Path]:
-    """Files in natural order, without hidden or temporary ones, or Spreadwatch's own sessions."""
+    """Files in natural order, without hidden or temporary ones, or Spreadwatch's own folders."""
     return sorted((Path(entry.path) for entry in _walk(folder)), key=natural_key)
+
+
+def stamps_under(folder: Path) -> Stamps:
+    found = ((entry.path, _stamp(entry.path)) for entry in _walk(folder))
+    return {path: list(stamp[:2]) for path, stamp in found if stamp}
+
+
+def is_still_landing(data: bytes) -> bool:
+    return not any(data[:4096]) or (is_seg2(data) and not is_whole_seg2(data))
 
 
 def _walk(folder: Path) -> Iterator[os.DirEntry[str]]:
@@ -63,7 +73,7 @@ def _walk(folder: Path) -> Iterator[os.DirEntry[str]]:
 def _listed(folder: Path | str) -> list[os.DirEntry[str]]:
     with os.scandir(folder) as listing:
         entries = [entry for entry in listing if not _PASSING_NAMES.search(entry.name)]
-    return [] if any(entry.name == SESSION_MARK for entry in entries) else entries
+    return [] if any(entry.name in (SESSION_MARK, JOB_FILE) for entry in entries) else entries
 
 
 def read_file(path: Path, limit: Limit = FILE_BYTES) -> bytes:
@@ -128,8 +138,15 @@ class Folder:
     """Notices new, changed and removed files. It is given the time, so tests can step it."""
 
     def __init__(
-        self, path: Path, patience: Patience | None = None, *, had_files: bool = False
+        self,
+        path: Path,
+        patience: Patience | None = None,
+        *,
+        had_files: bool = False,
+        passed_over: Stamps | None = None,
     ) -> None:
+        """Files that are `passed_over` are not even opened, until they change."""
+        self._passed_over = passed_over or {}
         self.path = path
         self.patience = patience or Patience()
         self._files: dict[str, _Watched] = {}
@@ -166,6 +183,11 @@ class Folder:
             assert delivered is not None
             yield replace(delivered, more_follow=following is not None)
 
+    def has_handed_over(self, path: str, stamp: list[int]) -> bool:
+        """As it is now, and long enough ago that a coarse clock cannot hide a change."""
+        known = self._files.get(path)
+        return known is not None and [*known.stamp[:2]] == stamp and known.due_s is None
+
     def next_look_s(self, now_s: float) -> float:
         due = [file.due_s - now_s for file in self._files.values() if file.due_s is not None]
         return max(0.01, min([self.patience.poll_s, *([] if self._reach.problem else due)]))
@@ -185,7 +207,7 @@ class Folder:
 
     def _is_due(self, path: str, now_s: float) -> bool:
         stamp, known = _stamp(path), self._files.get(path)
-        if stamp is None:
+        if stamp is None or (known is None and self._passed_over.get(path) == [*stamp[:2]]):
             return False
         if known is None or known.stamp != stamp:
             due_s = now_s + self.patience.whole_record_s

@@ -98,7 +98,7 @@ def rounded_up_m(spacing_m: float) -> float:
 
 
 def _sees(depth_m: float) -> str:
-    return f"the data see about {metres(math.floor(10 * depth_m) / 10)} m down"
+    return f"the depth of investigation is about {metres(math.floor(10 * depth_m) / 10)} m"
 
 
 def _enough(depth_m: float, target_m: float | None) -> Reach:

@@ -19,7 +19,7 @@ tomography.tomography_against_pygimli waves.kernel_against_devito waves.whole_sh
 # These take minutes, and are not run again on one core.
 LONG = """
 closed_loop.closed_loop_against_full_reciprocals ten_hours.ten_hour_day
-tomography.long_tomography_against_pygimli
+tomography.long_tomography_against_pygimli lines.fifty_lines
 """
 HEAD = "| What | Measured | Against | Ratio | On one core (ratio) | Target |\n" + "|---" * 6 + "|"
 MANUAL = Path(__file__).parents[2] / "docs/performance.md"

@@ -33,8 +33,8 @@ passed "a second run leaves the configuration, the passwords and the survey file
 # shellcheck source=/dev/null
 . /etc/spreadwatch/secrets
 
-systemd-analyze verify --man=no /etc/systemd/system/spreadwatch{,-new-day,-stick@sda1}.service \
-    /etc/systemd/system/spreadwatch-new-day.path 2>&1 | tee /tmp/verify.log
+systemd-analyze verify --man=no /etc/systemd/system/spreadwatch{,-new-day,-shutdown,-stick@sda1}.service \
+    /etc/systemd/system/spreadwatch-{new-day,shutdown}.path 2>&1 | tee /tmp/verify.log
 [[ ! -s /tmp/verify.log ]]
 systemd-analyze security --offline=yes --threshold=20 /etc/systemd/system/spreadwatch.service | tail -n 1
 testparm -s 2>/dev/null | grep -c "path = $share" >/dev/null
@@ -123,16 +123,15 @@ soon mirrored
 /opt/spreadwatch/stick.sh unmount "$stick"
 passed "a stick that comes later gets the second copy, and a disk in use is left alone"
 
-smb 'get status.txt /tmp/status'
-code=$(sed -n 's/^Pairing code: \([0-9 ]*\).*/\1/p' /tmp/status)
+code=$(spreadwatch-pi card | sed -n 's/^Code: *\([0-9]*\).*/\1/p')
 token=$(page api/pair --json "{\"code\": \"$code\", \"name\": \"Tablet\"}" | cut -d '"' -f 4)
-passed "the code in status.txt pairs a tablet"
+passed "the code on the card pairs a tablet"
 
 smb 'mkdir "New day"'
 kill "$daemon"
 wait "$daemon"
 start
-grep -q day-002 $share/status.txt
+[[ $(page api/lines) == '{"current":"day-002-'* ]]
 [[ -e $(echo $share/earlier/day-001-*/shot.dat) && ! $(ls $share/records) ]]
 [[ $(page api/pairing -H "Authorization: Bearer $token") == *'"name":"Tablet"'* ]]
 passed "a new day puts the records away, and the tablet stays paired"

@@ -11,6 +11,7 @@ import pytest
 from typer.main import get_command
 
 from acquire.cli import _app
+from acquire.store import Job
 
 DEPLOY = Path(__file__).resolve().parents[2] / "deploy"
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="a field unit runs Linux")
@@ -38,9 +39,10 @@ class Unit:
 
     def start(self):
         arguments = self.run("serve")
-        session = Path(arguments[arguments.index("--session") + 1])
-        put(session / "journal.sqlite")
-        return session.name
+        job = Job.read(Path(arguments[arguments.index("--job") + 1]))
+        put(job.session(job.line(job.current)) / "journal.sqlite", "events")
+        job.save()
+        return job.current
 
     def shared(self):
         files = (path for path in self.share.rglob("*") if path.is_file())
@@ -73,19 +75,19 @@ def test_a_restart_carries_on_with_the_same_day(unit):
 
 
 @pytest.mark.parametrize("request_name", ["new day", "NEW-DAY", "New_Day.txt"])
-def test_a_new_day_puts_the_records_away_and_keeps_the_tablets_paired(unit, request_name):
-    put(unit.sessions / unit.start() / "pairings.json", "{}")
+def test_a_new_day_puts_the_records_away_and_becomes_a_line(unit, request_name):
+    unit.start()
     put(unit.share / "records/line 1/1.dat", "first")
     (put if "." in request_name else Path.mkdir)(unit.share / request_name)
     assert [unit.start(), unit.start()] == ["day-002-ab23"] * 2
     assert unit.shared() == {"earlier/day-001-ab23/line 1/1.dat": "first"}
-    assert (unit.sessions / "day-002-ab23/pairings.json").read_text() == "{}"
+    assert [line.name for line in Job.read(unit.sessions).lines] == ["day-001-ab23", "day-002-ab23"]
 
 
 @pytest.mark.parametrize(("last", "following"), [("008", "009"), ("099", "100"), ("999", "1000")])
 def test_days_go_by_number_whatever_the_clock_says(unit, last, following):
-    os.utime(put(unit.sessions / f"day-{last}-ab23/journal.sqlite").parent, (0, 0))
-    put(unit.sessions / "day-002-ab23/journal.sqlite")
+    os.utime(put(unit.sessions / f"day-{last}-ab23/journal.sqlite", "events").parent, (0, 0))
+    put(unit.sessions / "day-002-ab23/journal.sqlite", "events")
     put(unit.share / "new day")
     assert [unit.start(), unit.start()] == [f"day-{following}-ab23"] * 2
 
@@ -96,6 +98,22 @@ def test_a_power_cut_during_the_turn_skips_no_day(unit):
     put(unit.share / "new day")
     assert unit.start() == "day-002-ab23"
     assert unit.shared() == {}
+
+
+def test_a_line_that_was_begun_on_the_page_goes_on_after_a_restart(unit):
+    unit.start()
+    job = Job.read(unit.sessions)
+    job.current = job.line_named("North field").name
+    job.save()
+    assert [unit.start(), unit.start()] == ["North field"] * 2
+
+
+def test_the_card_has_the_code_that_the_daemon_is_given(unit):
+    put(unit.root / "etc/spreadwatch/card-code", "12345678\n")
+    put(unit.root / "etc/spreadwatch/secrets", "HOTSPOT=no\nSHARE_PASSWORD=abc\n")
+    put(unit.root / "opt/spreadwatch/venv/bin/spreadwatch", "#!/bin/sh\nenv\n")
+    assert "SPREADWATCH_CARD_CODE=12345678" in unit.run("serve")
+    assert "12345678" in unit.run("card")[-1]
 
 
 def test_a_new_day_loses_no_file(unit):

@@ -10,6 +10,7 @@ from acquire.analysis.intake._corrections import (
 from acquire.analysis.intake._crash_guard import CrashGuard
 from acquire.analysis.intake._file_findings import (
     about_files,
+    new_line,
     not_analysed,
     not_understood,
     unfinished,
@@ -20,6 +21,6 @@ from acquire.analysis.intake._quarantine import Quarantine
 
 __all__ = [
     "Corrections", "CrashGuard", "Entry", "Heading", "Inbox", "Layout", "Quarantine", "RecordEdits",
-    "about_files", "finding_id", "in_force", "listed_name", "not_analysed", "not_understood",
-    "unfinished", "unreadable",
+    "about_files", "finding_id", "in_force", "listed_name", "new_line", "not_analysed",
+    "not_understood", "unfinished", "unreadable",
 ]  # fmt: skip

@@ -6,12 +6,15 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from hashlib import sha256
 
+import numpy as np
+
 from acquire._json import Json
 from acquire.analysis.intake._inbox import Inbox
 from acquire.store import Event
 from qc import Advice, Finding, Position, Severity
 
 _OF_READINGS = ("outlier", "reciprocity", "no-value")
+_AT_THE_PEG = 0.25  # spacings; a shot halfway between two pegs is at neither
 
 
 @dataclass(frozen=True)
@@ -23,9 +26,19 @@ class Layout:
     first_m: float
     shots_m: tuple[float, ...] = ()
     in_order: bool = False
+    elevations_m: tuple[float, ...] = ()  # evenly spread from the first station to the last
 
     def stations(self) -> dict[int, Position]:
-        return {n + 1: (self.first_m + n * self.spacing_m, 0.0, 0.0) for n in range(self.count)}
+        return {n + 1: self.at(self.first_m + n * self.spacing_m) for n in range(self.count)}
+
+    def at(self, x_m: float) -> Position:
+        heights_m = self.elevations_m or (0.0,)
+        last_m = self.first_m + (self.count - 1) * self.spacing_m
+        known_m = np.linspace(self.first_m, last_m, len(heights_m))
+        return x_m, 0.0, float(np.interp(x_m, known_m, heights_m))
+
+    def is_at(self, along_m: float, planned_m: float) -> bool:
+        return abs(along_m - planned_m) <= _AT_THE_PEG * self.spacing_m
 
 
 @dataclass(frozen=True)
@@ -49,6 +62,9 @@ class Corrections:
     section: Json = field(default_factory=dict)  # over the survey file's
     plan: Json = field(default_factory=dict)  # likewise
     dismissed: dict[str, Json] = field(default_factory=dict)
+    # For geophones or electrodes: from which event on, and by how many stations they had moved.
+    passes: dict[str, dict[int, int]] = field(default_factory=dict)
+    waived: tuple[str, ...] = ()  # what need not be done before packing up
     conflicts: dict[Hashable, Finding] = field(default_factory=dict)
     former_names: dict[str, tuple[str, ...]] = field(default_factory=dict)  # of renamed files
 
@@ -75,6 +91,18 @@ class Corrections:
 
     def on(self, record: str) -> RecordEdits:
         return self.records.get(record, RecordEdits())
+
+    def rolled(self, of: str, arrival: int) -> int:
+        """By how many stations in all the cable had moved on, when that file came."""
+        return sum(count for since, count in self.passes.get(of, {}).items() if since <= arrival)
+
+    def pass_starts(self, of: str, arrivals: Sequence[int]) -> set[int]:
+        """The places, among these, of the first file after each of the crew's answers."""
+        firsts = (
+            next((index for index, arrival in enumerate(arrivals) if arrival >= since), None)
+            for since in self.passes.get(of, {})
+        )
+        return {index for index in firsts if index is not None}
 
     def _add(self, body: Json) -> None:
         record = body.get("record", "")
@@ -110,7 +138,12 @@ class Corrections:
                 self.swaps += (tuple(body["electrodes"]),)
             case "layout":
                 line = body["count"], body["spacing_m"], body["first_m"]
-                self.layouts[body["of"]] = Layout(*line, tuple(body["shots_m"]), body["in_order"])
+                shots = tuple(body["shots_m"]), body["in_order"]
+                self.layouts[body["of"]] = Layout(*line, *shots, (*body.get("elevations_m", ()),))
+            case "same-line":
+                self.passes.setdefault(body["of"], {})[body["since"]] = body["stations"]
+            case "waive":
+                self.waived += (body["item"],)
             case "layers":
                 self.section |= {"layers": body["count"], "crossovers_m": (*body["crossovers_m"],)}
             case "target":

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +16,7 @@ from drivers import ForeignFileError, TooLargeError
 from drivers.folders import HELD_OPEN
 from drivers.formats import FOOT_M
 from drivers.formats.positions import Geometry
-from qc import Advice, Finding, Severity, listed, spacing
+from qc import Advice, Elsewhere, Finding, Severity, listed, spacing
 
 _MOST_ALIKE = 5  # files with one complaint; more than these are one finding
 _FOOT_TOLERANCE = 0.012  # keeps clear of 10 m against 3 m, which are both common spacings
@@ -167,6 +167,19 @@ def _duplicates(inbox: Inbox) -> Iterator[Finding]:
         if (twin := inbox.twin(copy)) and twin.name != copy.name:
             message = f"{copy.name} is a copy of {twin.name}, and counts once."
             yield Finding("duplicate", Severity.INFO, message, "Nothing to do.", copy.name)
+
+
+def new_line(entries: Sequence[Entry], why: str, rolls: Sequence[int]) -> Finding:
+    names = list(dict.fromkeys(entry.name for entry in entries))
+    subject = f"{names[0]} seems" if len(names) == 1 else f"Files from {names[0]} on seem"
+    return Finding(
+        "new-line",
+        Severity.REDO,
+        f"{subject} to be of another line, or a moved cable: {why}.",
+        "Say which, or check each line alone. Until then they are only kept.",
+        names[0],
+        remedy=Elsewhere(tuple(entry.first_seq for entry in entries), tuple(dict.fromkeys(rolls))),
+    )
 
 
 def not_analysed(name: str | None, error: Exception) -> Finding:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -35,6 +35,7 @@ class Heading:
     start_s: float
     end_s: float
     load: Callable[[], Gather]
+    interval_s: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,19 +75,24 @@ class Entry:
 class Inbox:
     def __init__(self, store: Store) -> None:
         self._store = store
+        self.first_seqs: dict[int, int] = {}  # for each version, when its content first came
+        self._firsts: dict[str, Event] = {}
+        self._events: dict[int, Event] = {}
+        self._content = lru_cache(maxsize=5)(self._read)
+        self._begin()
+
+    def _begin(self) -> None:
+        self._history: list[tuple[Event, UnreadableError | None] | str] = []  # added, or removed
         self.entries: list[Entry] = []  # readable, in the order in which they came
         self.broken: dict[str, Entry] = {}
         self.copies: dict[str, Entry] = {}
         self.seen: dict[str, Event] = {}  # the latest version at each origin that is still there
-        self.first_seqs: dict[int, int] = {}  # for each version, when its content first came
         self._arrivals: dict[str, int] = {}  # by origin
-        self._firsts: dict[str, Event] = {}
-        self._events: dict[int, Event] = {}
-        self._content = lru_cache(maxsize=5)(self._read)
 
     def add(self, event: Event, refusal: UnreadableError | None = None) -> None:
         """With a `refusal`, the file is not even opened."""
         origin = event.body["origin"]
+        self._history.append((event, refusal))
         growing = origin in self.seen and self.seen[origin].body["size"] < event.body["size"]
         self.seen[origin], self._events[event.seq] = event, event
         self._arrivals.setdefault(origin, event.seq)
@@ -109,9 +115,20 @@ class Inbox:
 
     def remove(self, origin: str) -> None:
         """A record stays in the day when its file is deleted. A complaint about it does not."""
+        self._history.append(origin)
         for known in (self.seen, self.broken, self.copies):
             known.pop(origin, None)
         self._follow_renaming()
+
+    def withdraw(self, seqs: Collection[int]) -> None:
+        """As if those files had never come, so that what they replaced counts again."""
+        history = self._history
+        self._begin()
+        for step in history:
+            if isinstance(step, str):
+                self.remove(step)
+            elif step[0].seq not in seqs:
+                self.add(*step)
 
     def twin(self, entry: Entry) -> Entry | None:
         whole = (old for old in self.entries if not old.overwritten)
@@ -204,7 +221,9 @@ class Inbox:
 
         places = record.source, record.receivers, record.position_problem
         extent = len(record.gather.samples), record.gather.start_s, record.gather.end_s
-        return Heading(*places, record.stack, record.number, *extent, load)
+        return Heading(
+            *places, record.stack, record.number, *extent, load, record.gather.interval_s
+        )
 
 
 def _left_of(old: Entry, new: Entry) -> Entry | None:

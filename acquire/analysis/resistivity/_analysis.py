@@ -3,14 +3,24 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import zip_longest
 
-from acquire.analysis.intake import Corrections, Inbox, Quarantine, not_analysed, unfinished
-from acquire.analysis.resistivity._electrodes import numbered
+from acquire.analysis.intake import (
+    Corrections,
+    Entry,
+    Inbox,
+    Quarantine,
+    new_line,
+    not_analysed,
+    unfinished,
+)
+from acquire.analysis.resistivity._electrodes import numbered, rolled
 from acquire.analysis.resistivity._spreads import Spreads
 from acquire.settings import Settings
 from drivers.formats.meters import MeterFile
 from qc import Finding, Severity, by_urgency
 from qc.resistivity import Assessment, Run, Survey
+from qc.resistivity.checks import OtherGround, other_ground
 
 _REPEATED = ("outlier", "reciprocity", "no-value", "negative-resistivity", "polarisation")
 
@@ -26,7 +36,8 @@ class ResistivityAnalysis:
         self, inbox: Inbox, spreads: Spreads, settings: Settings, corrections: Corrections
     ) -> tuple[list[Run], Assessment]:
         """Worked out again only if a meter file, the geometry or a setting has changed."""
-        files = [(entry.name, entry.meter) for entry in inbox.entries if entry.meter is not None]
+        entries = [entry for entry in inbox.entries if entry.meter is not None]
+        files = [(entry.name, entry.meter) for entry in entries if entry.meter is not None]
         files += spreads.files()
         chosen, spread = inbox.geometry(), spreads.latest
         under_way = spread.name if spread and not spread.ending else None
@@ -35,7 +46,8 @@ class ResistivityAnalysis:
             settings.resistivity.turned | corrections.turns,
         )
         layout, accepted = corrections.layouts.get("electrodes"), spreads.accepted()
-        given = files, chosen, limits, turns, layout, corrections.swaps, under_way, accepted
+        passes = settings.one_line, corrections.passes.get("electrodes")
+        given = files, passes, chosen, limits, turns, layout, corrections.swaps, under_way, accepted
         if not files or self._input == given:
             return self._result if files else ([], Assessment())
         surveyed = chosen.geometry.electrodes if chosen and chosen.geometry else {}
@@ -43,10 +55,20 @@ class ResistivityAnalysis:
         def assess(some: list[tuple[str, MeterFile]]) -> tuple[list[Run], Assessment]:
             if not some:
                 return [], Assessment()
-            runs, positions = numbered(some, layout.stations() if layout else surveyed, turns)
+            arrived = [entry for entry in entries if (entry.name, entry.meter) in some]
+            rolls = [corrections.rolled("electrodes", entry.first_seq) for entry in arrived]
+            moved = [(n, rolled(file, by or 0)) for (n, file), by in zip_longest(some, rolls)]
+            runs, positions = numbered(moved, layout.stations() if layout else surveyed, turns)
             for one, other in (pair for pair in corrections.swaps if max(pair) <= len(positions)):
                 positions[[one - 1, other - 1]] = positions[[other - 1, one - 1]]
-            return runs, self._survey.assess(runs, positions, limits)
+            starts = corrections.pass_starts("electrodes", [e.first_seq for e in arrived])
+            found = None if settings.one_line else other_ground(runs[: len(arrived)], starts)
+            if found is None:
+                return runs, self._survey.assess(runs, positions, limits)
+            checked = [*runs[: found.run], *runs[len(arrived) :]]
+            assessment = self._survey.assess(checked, positions, limits)
+            asked = _question(found, arrived[found.run :], runs[found.run])
+            return runs, replace(assessment, findings=[asked, *assessment.findings])
 
         runs, assessment = self._quarantine.through(assess, files)
         left_out = [
@@ -61,6 +83,15 @@ class ResistivityAnalysis:
         self._input = given
         self._result = runs, replace(assessment, findings=findings)
         return self._result
+
+
+def _question(found: OtherGround, held: list[Entry], run: Run) -> Finding:
+    if found.rolled:
+        why = f"it fits the earlier readings if the cable has moved by {found.rolled} electrodes"
+        return new_line(held, why, [found.rolled])
+    electrodes = len(set(run.readings.abmn.ravel().tolist()) - {0})
+    why = "the same readings show other ground"
+    return new_line(held, why, [electrodes // 2, electrodes])
 
 
 def _while_measuring(finding: Finding) -> Finding:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from drivers.formats.meters import MeterFile
-from qc import Floats, Ints, Position, distances
+from qc import Floats, Ints, Position, distances, rolled_on
 from qc.resistivity import MOST_ELECTRODES, Run
 from qc.resistivity.checks import turned
 
@@ -51,6 +51,27 @@ def numbered(
         if 1 <= number <= count:
             positions[number - 1] = place
     return runs, positions if surveyed else _continued(positions)
+
+
+def rolled(file: MeterFile, stations: int) -> MeterFile:
+    """A file from a cable that has moved on along the line, though the meter was not told."""
+    if not stations:
+        return file
+    if len(file.positions) > 1:
+        numbers = sorted(file.positions)
+        spread = np.array([file.positions[number] for number in numbers])
+        if file.numbered or not _along_a_line(spread).any():
+            steps = numbers[-1] - numbers[0]
+        else:  # some take-outs may not have been used yet
+            steps = int(np.ptp(_along_a_line(spread)))
+        places = rolled_on(spread, spread, stations * (len(spread) - 1) / steps).round(6).tolist()
+        moved = {number: (x, y, z) for number, (x, y, z) in zip(numbers, places, strict=True)}
+        return replace(file, positions=moved, numbered=False)
+    new = np.arange(_highest(file) + 1)
+    run = _renumbered("", file, np.where(new > 0, np.maximum(new + stations, 1), 0))
+    return replace(
+        file, readings=run.readings, contacts=run.contacts, switched_off=run.switched_off
+    )
 
 
 def _highest(file: MeterFile) -> int:

@@ -6,14 +6,22 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from acquire.analysis.intake import Corrections, CrashGuard, Inbox, Quarantine, not_analysed
+from acquire.analysis.intake import (
+    Corrections,
+    CrashGuard,
+    Inbox,
+    Quarantine,
+    listed_name,
+    new_line,
+    not_analysed,
+)
 from acquire.analysis.seismic._pick_cache import PickCache
 from acquire.analysis.seismic._records import Picked
 from acquire.analysis.seismic._shots import ProgressBar, Shots
 from acquire.settings import Settings
 from qc import Finding, Severity, listed
-from qc.seismic import Assessment, Survey
-from qc.seismic.checks import SUPPLY_GEOMETRY
+from qc.seismic import Assessment, Shot, Survey
+from qc.seismic.checks import SUPPLY_GEOMETRY, other_line
 
 
 class SeismicAnalysis:
@@ -25,10 +33,13 @@ class SeismicAnalysis:
     def assess(
         self, inbox: Inbox, settings: Settings, corrections: Corrections, progress: ProgressBar
     ) -> tuple[list[Picked], Assessment, list[Finding]]:
-        """The records, their assessment, and a finding for each that could not be analysed."""
+        """The records, their assessment, and findings on those that it leaves out."""
         unused, pilot = settings.seismic.unused_channels, settings.seismic.pilot()
         results = self._shots.picked(inbox, corrections, unused, progress, pilot)
         records = [result for result in results if isinstance(result, Picked)]
+        asked = [] if settings.one_line else list(_of_another_line(records, inbox, corrections))
+        for _, held in asked:
+            records = [replace(r, checked=[], held=True) if r in held else r for r in records]
 
         def assess(some: list[Picked]) -> Assessment:
             checked = [shot for record in some for shot in record.checked]
@@ -40,9 +51,28 @@ class SeismicAnalysis:
             assessment = Assessment([not_analysed(None, error)])
         if (geometry := inbox.geometry()) and "geophones" not in corrections.layouts:
             assessment = _blamed_on(geometry.name, assessment)
-        failures = [result for result in results if isinstance(result, Finding)]
+        failures = [finding for finding, _ in asked]
+        failures += [result for result in results if isinstance(result, Finding)]
         failures += [not_analysed(r.entry.name, e) for r, e in self._quarantine.caught.items()]
         return self._shots.as_revised(records, assessment.revised), assessment, failures
+
+
+def _of_another_line(
+    records: list[Picked], inbox: Inbox, corrections: Corrections
+) -> Iterator[tuple[Finding, list[Picked]]]:
+    """A record that has its own row in the geometry file is where the crew says that it is."""
+    geometry = chosen.geometry if (chosen := inbox.geometry()) else None
+    both = [(r, s) for r in records if r.heading for s in r.checked[:1] if isinstance(s, Shot)]
+    passes = corrections.pass_starts("geophones", [record.entry.first_seq for record, _ in both])
+    passes |= {
+        index
+        for index, (record, _) in enumerate(both)
+        if geometry and geometry.shot(listed_name(record.entry, geometry))
+    }
+    intervals_s = [record.heading.interval_s for record, _ in both if record.heading]
+    if found := other_line([shot for _, shot in both], intervals_s, passes):
+        held, channels = [both[index][0] for index in found.shots], len(both[-1][1].receivers)
+        yield new_line([r.entry for r in held], found.why, [channels // 2, channels]), held
 
 
 def _blamed_on(geometry_file: str, seismic: Assessment) -> Assessment:

@@ -19,12 +19,8 @@ from acquire.analysis.intake import (
 from acquire.analysis.seismic._positions import Placed, place
 from acquire.analysis.seismic._records import record_id
 from drivers.formats.positions import Geometry
-from qc import Floats
+from qc import rolled_on
 from qc.seismic.checks import Miswiring
-
-
-def _is_at(source: Floats | None, x_m: float) -> bool:
-    return source is not None and abs(source[0] - x_m) < 0.05
 
 
 class Places:
@@ -43,16 +39,35 @@ class Places:
             self._known[key] = placed = known.get(key) or place(
                 listed_name(entry, geometry), heading, geometry
             )
+            if not (geometry and geometry.shot(listed_name(entry, geometry))):
+                placed = _rolled(placed, corrections.rolled("geophones", entry.first_seq))
             edits = corrections.on(record_id(entry, heading))
             if layout and to_shoot and _follows_the_plan(entry, placed, geometry, layout):
-                placed = _moved(placed, (to_shoot[0], 0.0, 0.0))
+                placed = _moved(placed, layout.at(to_shoot[0]))
             placed = _edited(placed, edits)
-            taken = next((x for x in to_shoot if _is_at(placed.source, x)), None)
+            taken = _planned_point(placed, to_shoot, layout) if layout else None
             if taken is not None and not edits.rejected:
                 to_shoot.remove(taken)
             elif layout and layout.shots_m and placed.problem and placed.receivers is not None:
                 placed = replace(placed, problem="every planned point has a record already")
             yield heading, placed
+
+
+def _planned_point(placed: Placed, to_shoot: list[float], layout: Layout) -> float | None:
+    if placed.source is None or not to_shoot:
+        return None
+    x_m = float(placed.source[0])
+    nearest_m = min(to_shoot, key=lambda planned_m: abs(planned_m - x_m))
+    return nearest_m if layout.is_at(x_m, nearest_m) else None
+
+
+def _rolled(placed: Placed, stations: int) -> Placed:
+    """The headers still give the first spread, so the source has moved on with the geophones."""
+    if not stations or placed.receivers is None:
+        return placed
+    source = None if placed.source is None else rolled_on(placed.source, placed.receivers, stations)
+    receivers = rolled_on(placed.receivers, placed.receivers, stations)
+    return replace(placed, source=source, receivers=receivers)
 
 
 def _follows_the_plan(

@@ -38,6 +38,7 @@ class Picked:
     pilot: Pilot | None = None
     period_s: float = 0.0  # of its first arrivals
     moved_singly: tuple[int, ...] = ()  # of those moved, the ones that did not follow another
+    held: bool = False  # out of the checks, until the crew says which line it is of
 
     @property
     def id(self) -> str:

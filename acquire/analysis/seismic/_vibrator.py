@@ -59,6 +59,6 @@ def no_sweep(name: str, pilot: Pilot, error: NoSweepError) -> Finding:
         "unreadable",
         Severity.REDO,
         f"{name} cannot be correlated: channel {pilot.channel}, the pilot, {error}.",
-        "Check the pilot's lead, and pilot_channel in the survey file. Then sweep again.",
+        "Check the pilot's lead, and that the pilot channel is set right. Then sweep again.",
         name,
     )

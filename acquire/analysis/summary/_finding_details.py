@@ -10,6 +10,7 @@ from acquire._json import Json
 from acquire.analysis._results import Results
 from acquire.analysis.seismic import Picked
 from qc import (
+    Elsewhere,
     Finding,
     Floats,
     Moved,
@@ -39,21 +40,37 @@ def finding_details(state: Results) -> list[Json]:
     by_file: dict[str | None, list[Picked]] = {}
     for each in (record for record in state.records if record.heading):
         by_file.setdefault(each.entry.name, []).append(each)
+    # Until it is renumbered, either run may be the one whose stakes are where its numbers say.
+    is_turned = any(isinstance(finding.remedy, Turned) for finding in state.findings)
     made = []
     for finding in state.findings:
-        record = _record_of(finding, by_file.get(finding.file, []))
+        record = _record_of(finding, [r for r in by_file.get(finding.file, []) if not r.held])
+        subject = about.get(id(finding), "seismic" if record else None)
         fixes = _fixes(state, finding, record) if finding.severity is not Severity.INFO else ()
         made.append(
             {
-                "about": about.get(id(finding), "seismic" if record else None),
+                "about": None if finding.kind == "new-line" else subject,
                 "record": record.id if record else None,
-                "place": _place(state, finding, record),
+                "place": None
+                if is_turned and finding.electrode
+                else _place(state, finding, record),
+                "which_end": is_turned and finding.electrode is not None,
+                "elsewhere": _elsewhere(state, finding),
                 "fixes": [{"label": label, "correction": body} for label, body in fixes],
                 "dismissable": finding.severity is not Severity.INFO
-                and finding.kind not in _PASSING,
+                and finding.kind not in (*_PASSING, "new-line"),
             }
         )
     return made
+
+
+def _elsewhere(state: Results, finding: Finding) -> Json | None:
+    """The files that a new line would take, and what a correction needs to keep them here."""
+    if not isinstance(finding.remedy, Elsewhere):
+        return None
+    held = [entry for entry in state.entries if entry.first_seq in finding.remedy.arrivals]
+    of = "electrodes" if any(entry.meter for entry in held) else "geophones"
+    return {"files": [e.event.seq for e in held], "of": of, "since": min(finding.remedy.arrivals)}
 
 
 def _record_of(finding: Finding, records: list[Picked]) -> Picked | None:
@@ -99,6 +116,11 @@ def _fixes(state: Results, finding: Finding, record: Picked | None) -> Iterator[
             ids = [r.id for r in state.records if r.heading and r.entry.name in files]
             ends = {"first": first, "last": last, "swapped": swapped}
             yield "Renumber the channels", {"kind": "rewire", "records": ids} | ends
+        case Elsewhere(_, rolls) if asked := _elsewhere(state, finding):
+            body = {"kind": "same-line", "of": asked["of"], "since": asked["since"]}
+            for stations in rolls:
+                yield f"Rolled along by {stations}", body | {"stations": stations}
+            yield "A repeat of this line", body | {"stations": 0}
         case Swapped(electrodes):
             yield "Leave them so, and renumber", {"kind": "swap", "electrodes": sorted(electrodes)}
         case Turned(take_outs):
@@ -120,7 +142,7 @@ def _snapped(state: Results, record: Picked, source: Position) -> Position:
     assert record.placed.receivers is not None
     geophones = record.placed.receivers
     layout = state.layouts.get("geophones")
-    points = [(x, 0.0, 0.0) for x in layout.shots_m] if layout else []
+    points = [layout.at(x) for x in layout.shots_m] if layout else []
     points += [position(point.shot.source) for point in state.seismic.points]
     for pegs in (np.array(points).reshape(-1, 3), geophones):
         apart_m = distances(pegs[:, :2], np.array(source[:2]))

@@ -23,11 +23,12 @@ def _unshot_m(state: Results) -> list[float]:
     """The planned shots that have no record yet. A point listed twice needs two."""
     left_m = list(_planned_m(state))
     shots = [s for r in state.records for s in r.checked if isinstance(s, Shot)] if left_m else []
-    at_a_layout = bool((layout := state.layouts.get("geophones")) and layout.shots_m)
+    layout = state.layouts.get("geophones")
     for shot in shots:
         along_m = _along_m(state, shot)
         nearest_m = min(left_m, key=lambda x: abs(x - along_m), default=math.inf)
-        if abs(nearest_m - along_m) <= (0.05 if at_a_layout else _NEAR_ENOUGH * shot.spacing_m):
+        is_near = abs(nearest_m - along_m) <= _NEAR_ENOUGH * shot.spacing_m
+        if layout.is_at(along_m, nearest_m) if layout and layout.shots_m else is_near:
             left_m.remove(nearest_m)
     return left_m
 

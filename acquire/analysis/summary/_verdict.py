@@ -5,12 +5,13 @@ from __future__ import annotations
 from acquire._json import Json
 from acquire.analysis._results import Results
 from acquire.analysis.resistivity import Progress
-from qc import Finding, Severity, counted
+from qc import Elsewhere, Finding, Severity, counted
 from qc.seismic import Shot
 from qc.seismic.checks import Verdict, milliseconds
 
 _Words = tuple[str, str, str]  # redo, watch, unchecked, good or waiting; message; action
 _TIGHT_S = 0.003
+_LEAVE_TO_GO = ("Move on.", "You can move the cable.")
 
 
 def verdict(state: Results) -> Json:
@@ -19,16 +20,29 @@ def verdict(state: Results) -> Json:
 
 
 def headline(state: Results) -> Json:
-    """A good shot is no leave to move on while an earlier fault is open."""
+    """The latest file's own verdict. Older faults are named beside it, and wait below."""
     word, message, action = _on_the_latest(state)
     faults = [finding for finding in state.findings if finding.severity is Severity.REDO]
-    if word == "redo" or not faults:
-        return {"state": word, "message": message, "action": action, "aside": ""}
-    first = faults[0]
-    return {"state": "redo", "message": first.message, "action": first.action, "aside": message}
+    aside = f"Still open: {faults[0].message}" if faults and word != "redo" else ""
+    return {"state": word, "message": message, "action": action, "aside": aside}
 
 
 def _on_the_latest(state: Results) -> _Words:
+    """Nobody is told to move on while the target is missed."""
+    word, message, action = _on_the_data(state)
+    if action in _LEAVE_TO_GO and (missed := missed_targets(state)):
+        return word, message, f"{missed[0]['message']} {missed[0]['action']}".rstrip()
+    return word, message, action
+
+
+def missed_targets(state: Results) -> list[Json]:
+    missed = (one for one in (state.reach or {}).values() if one and one["reached"] is False)
+    return [one for one in missed if one["message"] not in state.waived]
+
+
+def _on_the_data(state: Results) -> _Words:
+    if asked := next((f for f in state.findings if _holds_the_latest(state, f)), None):
+        return _said(asked)
     spread = state.spread if state.spread and state.spread.name == state.latest_file else None
     if spread and spread.ending:
         return _on_the_cable(state, spread)
@@ -45,6 +59,13 @@ def _on_the_latest(state: Results) -> _Words:
     if any(run.file == state.latest_file for run in state.runs):
         return _on_readings(state)
     return _on_a_shot(state)
+
+
+def _holds_the_latest(state: Results, finding: Finding) -> bool:
+    if not isinstance(finding.remedy, Elsewhere):
+        return False
+    held = finding.remedy.arrivals
+    return any(e.first_seq in held and e.name == state.latest_file for e in state.entries)
 
 
 def _said(finding: Finding) -> _Words:

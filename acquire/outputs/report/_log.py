@@ -145,6 +145,8 @@ class Log:
             case "removed":
                 name = re.split(r"[/\\]", body["origin"])[-1]  # it may be another system's path
                 return f"{name} has gone from its folder. The session keeps it."
+            case "moved":
+                return f"Moved {listed(body['names'])} to the line {body['to']}."
             case "settings":
                 before, self._settings = self._settings, _flat(body)
                 news = [f"{k} = {v}" for k, v in self._settings.items() if before.get(k) != v]

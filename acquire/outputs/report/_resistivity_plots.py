@@ -98,7 +98,7 @@ def reciprocals(
     error_pct, area = np.maximum(error_pct, _LEAST_PCT), 0.5 * dot_area(len(ohm))
     axes.set(xscale="log", yscale="log", xlabel="Resistance (Ω)", ylabel="Difference (%)")
     if sound.any():
-        axes.scatter(ohm[sound], error_pct[sound], area, BLUE, lw=0, alpha=0.6, label="Sound")
+        axes.scatter(ohm[sound], error_pct[sound], area, BLUE, lw=0, alpha=0.6, label="OK")
     if not sound.all():
         axes.scatter(ohm[~sound], error_pct[~sound], 14, _RED, marker="x", lw=0.7, label="Flagged")
     if model is not None:

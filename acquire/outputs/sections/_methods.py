@@ -73,9 +73,9 @@ class Result:
         if self.method == "sounding" and len(section.profile.x_m) == 1:
             words.append(_layers_in_words(section.tables["layers"]))
         if self.rms_s is not None:
-            words.append(f"It fits the picks to {1e3 * self.rms_s:.2f} ms.")
+            words.append(f"RMS misfit: {1e3 * self.rms_s:.2f} ms.")
         if section.misfit is not None:
-            words.append(f"It fits the sounding curves to {100 * section.misfit:.1f} %.")
+            words.append(f"RMS misfit: {100 * section.misfit:.1f} %.")
         return " ".join(words)
 
 

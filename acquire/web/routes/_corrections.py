@@ -8,9 +8,10 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Request
 
-from acquire._errors import RefusedError
+from acquire._errors import RefusedError, UsageError
 from acquire._json import Json
 from acquire.daemon import Daemon
+from acquire.outputs.exports import export_stations
 from acquire.store import about_file
 from acquire.web._correcting import Correction, Undo
 from acquire.web._guard import Author
@@ -51,5 +52,19 @@ def correction_routes(daemon: Daemon) -> APIRouter:
             "file", about | {"origin": f"upload:{name}", "author": author}, data
         )
         return {"seq": event.seq}
+
+    @routes.post("/stations/use")
+    async def use_marks(author: Author) -> Json:
+        """Make the GNSS marks the geometry. Stations between two marked ones are spaced evenly."""
+        if daemon.analysed.layouts:
+            raise RefusedError("A layout is in use, and would stand over them. Undo it in the log.")
+        try:
+            text, notes = export_stations(await daemon.events(), filled=True)
+        except UsageError as error:
+            raise RefusedError(str(error)) from error
+        about = about_file("GNSS marks.csv", data := text.encode())
+        body = about | {"origin": "upload:GNSS marks.csv", "role": "geometry", "author": author}
+        event = await daemon.writer.add("file", body, data)
+        return {"seq": event.seq, "text": " ".join(["The marks are the geometry.", *notes])}
 
     return routes

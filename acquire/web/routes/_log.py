@@ -11,13 +11,15 @@ from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import HTMLResponse, StreamingResponse
 from starlette.background import BackgroundTask
 
-from acquire._errors import RefusedError
+from acquire._errors import RefusedError, UsageError
 from acquire.analysis import State
+from acquire.analysis.summary import sequence_format
 from acquire.daemon import Daemon
-from acquire.outputs.exports import zipped
+from acquire.outputs.exports import export_readings, zipped
 from acquire.outputs.report import Form, Found, Line, Logbook, compose, rendered_in_worker
 from acquire.runtime import Broadcast
 
+_ENDINGS = {"supersting": "cmd", "sequence": "csv"}
 _PDF, _ZIP = "application/pdf", "application/zip"
 
 
@@ -29,6 +31,10 @@ class _Reports:
         self.folder = broadcast.session.resolve().name if broadcast.session else ""
         self._reading, self._rendering = asyncio.Lock(), asyncio.Lock()
         self._made: dict[Form, tuple[object, bytes]] = {}
+        broadcast.held.callback(self._release)
+
+    def _release(self) -> None:
+        self._book, self._made = Logbook(), {}
 
     async def read(self) -> tuple[State, list[Line], list[Found]]:
         async with self._reading:
@@ -97,6 +103,17 @@ def log_routes(broadcast: Broadcast) -> APIRouter:
     async def get_pdf_report() -> Response:
         """The same report as a PDF."""
         return Response(await reports.report("pdf"), 200, saved_as(f"{name()}-report.pdf"), _PDF)
+
+    @routes.get("/repeat-list", response_class=Response)
+    async def get_repeat_list() -> Response:
+        """What to measure again, in the form that the meter of the latest file loads."""
+        form = sequence_format(state := broadcast.analysed)
+        try:
+            text, _ = await asyncio.to_thread(export_readings, state, form, None)
+        except UsageError as error:
+            raise HTTPException(404, str(error)) from error
+        file = f"{name()}-again.{_ENDINGS.get(form, 'txt')}"
+        return Response(text, 200, saved_as(file), "text/plain")
 
     @routes.get("/session.zip", response_class=Response, responses={200: {"content": {_ZIP: {}}}})
     async def get_session() -> Response:

@@ -5,13 +5,15 @@ from __future__ import annotations
 from typing import Annotated
 
 import segno
-from fastapi import APIRouter, HTTPException, Request
+from fastapi import APIRouter, HTTPException, Request, Response
 from pydantic import StringConstraints
 
 from acquire._json import Json
 from acquire.settings import Strict
-from acquire.web._guard import PAIR_ROUTE, Author, is_the_host, name_of
+from acquire.web._guard import PAIR_ROUTE, TOKEN_COOKIE, Author, is_the_host, name_of
 from acquire.web._pairings import Pairings
+
+_COOKIE_S = 365 * 86400
 
 
 class Pairing(Strict):
@@ -23,11 +25,14 @@ def pairing_routes(pairings: Pairings, for_tablets: list[str]) -> APIRouter:
     routes = APIRouter(tags=["Pairing"])
 
     @routes.get("/api/pairing")
-    async def get_pairing(request: Request) -> Json:
+    async def get_pairing(request: Request, response: Response) -> Json:
         """This tablet's name, if paired. Then, or on the host, also the code and the tablets."""
         name = name_of(request, pairings)
         if name is None and not is_the_host(request):
             return {"name": None}
+        if name is not None:
+            token = request.headers["authorization"].partition(" ")[2]
+            response.set_cookie(TOKEN_COOKIE, token, _COOKIE_S, httponly=True, samesite="strict")
         links = [f"{address}#pair={pairings.code}" for address in for_tablets]
         return {
             "name": name,

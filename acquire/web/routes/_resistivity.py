@@ -18,6 +18,7 @@ from acquire.web.views.resistivity import (
     evidence_view,
     history_view,
     ip_view,
+    measured_view,
     offered_view,
     potential_view,
     progress_view,
@@ -54,6 +55,11 @@ def resistivity_routes(broadcast: Broadcast) -> APIRouter:
     async def get_history(electrode: _Electrode) -> Response:
         """An electrode's contact tests, and its readings' misfits, in the order measured."""
         return await viewer(_explained, _history, electrode)
+
+    @routes.get("/measured")
+    async def get_measured() -> Response:
+        """The measured pseudosection alone, which needs no work of the field; or a `reason`."""
+        return await viewer(_measured_or_why_not)
 
     @routes.get("/sections")
     async def get_sections(array: ArrayName = "wenner") -> Response:
@@ -110,6 +116,14 @@ def resistivity_routes(broadcast: Broadcast) -> APIRouter:
         return await viewer(_explained, _runs, file, take_outs)
 
     return routes
+
+
+def _measured_or_why_not(state: State) -> Json:
+    """The first screen asks for it unbidden, so that there is none is no error."""
+    try:
+        return _explained(state, _of_readings, measured_view)
+    except HTTPException as refusal:
+        return {"reason": refusal.detail}
 
 
 def _explained(state: State, view: Callable[..., Json], *arguments: Hashable) -> Json:

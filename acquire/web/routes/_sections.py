@@ -21,13 +21,43 @@ from qc.sections import UnsupportedError
 _Method = Annotated[str, Path(json_schema_extra={"enum": list(TITLES)})]
 
 
-class _Sections:
+class Sections:
     """One at a time, of the newest state, and once however many tablets ask."""
 
     def __init__(self, broadcast: Broadcast) -> None:
         self._broadcast, self._worker, self._turn = broadcast, WorkerProcess(), asyncio.Lock()
         self._state: State | None = None
         self._made: dict[object, str] = {}
+        self._reaching: asyncio.Task[Json] | None = None
+        broadcast.held.callback(self._release)
+
+    def _release(self) -> None:
+        self._worker.close()
+        self._state, self._made = None, {}
+
+    async def reach(self) -> Json:
+        """The tablets are told too, so that their banner and their card say one thing."""
+        state, found = self._broadcast.analysed, {}
+        for method in Interpreter.of(state).offered():
+            if kind := {"time-term": "Refraction", "sounding": "Resistivity"}.get(method):
+                with suppress(HTTPException):
+                    found[kind] = json.loads(await self(method, reach_view, method))["reach"]
+        if self._broadcast.analysed.section == state.section:
+            self._broadcast.note_reach(state, found)
+        return found
+
+    def keep_up_with_the_target(self) -> None:
+        """Only while somebody is looking, and never in a verdict's way."""
+        state = self._broadcast.state
+        is_due = state.section.target_depth_m and not (state.reach_is_current or state.loading)
+        if is_due and not (state.withheld or self._broadcast.has_stopped or self._reaching):
+            self._reaching = asyncio.create_task(self.reach())
+            self._reaching.add_done_callback(self._reached)
+
+    def _reached(self, task: asyncio.Task[Json]) -> None:
+        self._reaching = None
+        if not task.cancelled() and task.exception() is None:  # else the next state tries again
+            self.keep_up_with_the_target()
 
     async def __call__(self, method: str, view: Callable[..., str], *arguments: str) -> str:
         if method not in TITLES:
@@ -48,8 +78,8 @@ class _Sections:
             return self._made[key]
 
 
-def section_routes(broadcast: Broadcast) -> APIRouter:
-    routes, made = APIRouter(prefix="/api", tags=["Sections"]), _Sections(broadcast)
+def section_routes(broadcast: Broadcast, made: Sections) -> APIRouter:
+    routes = APIRouter(prefix="/api", tags=["Sections"])
 
     @routes.get("/sections")
     async def get_methods() -> Json:
@@ -59,12 +89,7 @@ def section_routes(broadcast: Broadcast) -> APIRouter:
     @routes.get("/reach")
     async def get_reach() -> Json:
         """By the quick section of each kind of data: how deep it sees, and what to do about it."""
-        found = {}
-        for method in Interpreter.of(broadcast.analysed).offered():
-            if kind := {"time-term": "Refraction", "sounding": "Resistivity"}.get(method):
-                with suppress(HTTPException):
-                    found[kind] = json.loads(await made(method, reach_view, method))["reach"]
-        return found
+        return await made.reach()
 
     @routes.get("/layers")
     async def get_layers() -> Response:

@@ -1,10 +1,15 @@
 // Requests to the daemon.
 const PATIENCE_MS = 20000;
+let line;
+
+// So that a change meant for this line is refused once the job has gone on to another.
+export const workingOn = (name) => (line = name);
 
 export async function request(method, path, body) {
   const isJson = body !== undefined && !(body instanceof Blob);
   const headers = isJson ? { "Content-Type": "application/json" } : {};
   if (localStorage.token) headers.Authorization = `Bearer ${localStorage.token}`;
+  if (line) headers["X-Line"] = encodeURIComponent(line);
   const response = await fetch(path, {
     method,
     headers,

@@ -35,3 +35,9 @@ function once(label, work) {
 export const fixButton = ({ label, correction }) => once(label, () => correct(correction));
 
 export const dismissButton = ({ ids }) => once("Dismiss", () => dismiss(ids));
+
+// From the file that came as event `since`; or, with none, from the next.
+export async function rollAlong(of, since = seen + 1) {
+  const answer = await ask("rolled");
+  return answer && correct({ kind: "same-line", of, since, stations: Number(answer.stations) });
+}

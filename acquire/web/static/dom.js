@@ -29,8 +29,8 @@ export function write(id, text) {
 
 let fading;
 
-// Word of a change, with its `undo`, fades. Word of a failure stays until it is closed.
-export function tell(message, undo) {
+// Word of a change, with any `undo`, fades. Word of a failure stays until it is closed.
+export function tell(message, undo, fades = Boolean(undo)) {
   // Nothing outside an open dialog can be touched.
   (document.querySelector("#evidence[open]") ?? document.body).append(byId("told"));
   write("told-text", message);
@@ -38,7 +38,7 @@ export function tell(message, undo) {
   Object.assign(byId("told-undo"), { hidden: !undo, onclick: undo });
   byId("told-close").onclick = () => tell("");
   clearTimeout(fading);
-  if (undo) fading = setTimeout(() => tell(""), 12000);
+  if (fades) fading = setTimeout(() => tell(""), 12000);
 }
 
 // Shows a dialog's form. Resolves to its fields, or to null if it is closed another way.

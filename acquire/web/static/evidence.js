@@ -12,7 +12,7 @@ export function openEvidence(finding) {
   byId("evidence-view").replaceChildren(view);
   shown = { finding, show: mounted(finding.about, "evidence", view, finding) };
   dialog.showModal();
-  dialog.scrollTop = 0;
+  byId("evidence-page").scrollTop = 0;
   refreshEvidence(state);
 }
 

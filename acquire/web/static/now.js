@@ -1,11 +1,16 @@
 // The first screen: the verdict, then what to do next.
-import { dismissButton, fixButton } from "./corrections.js";
+import { dismissButton, fixButton, rollAlong } from "./corrections.js";
 import { button, byId, counted, element, redraw, write } from "./dom.js";
 import { openEvidence } from "./evidence.js";
 import { findingsOf, SIGNS } from "./findings.js";
+import { mounted } from "./lazy.js";
+import { newLineButton } from "./lines.js";
 import { showMap } from "./map.js";
+import { showPackUp } from "./pack-up.js";
+import { showReach } from "./reach.js";
 
 const FIRST_STEPS = 5;
+const latest = {};
 let wantsAll = false;
 
 export function showNow(state) {
@@ -21,16 +26,35 @@ export function showNow(state) {
   const counts = [tally(shot_count, shots_made, shots, "shot"), tally(reading_count, reading_count, readings, "reading")];
   write("tally", counts.filter(Boolean).join(", "));
   write("positions", positions && `Positions from ${positions}.`);
+  const depths = Object.entries((state.section.target_depth_m && state.reach) || {});
+  showReach(byId("depth"), depths.filter(([, reach]) => reach));
+  showPackUp(state);
   const findings = findingsOf(state);
   showSteps(state, findings);
   showNotes(findings.filter(({ severity }) => severity === "info"));
 }
 
+// The latest gather or pseudosection stands beside its verdict, and never holds it up.
+export function showLatest(state) {
+  if (byId("panel-now").hidden) return;
+  const isRecord = state.records.some(({ file }) => file === state.verdict.file);
+  const kind = isRecord || !state.reading_count ? state.records.length && "seismic" : "resistivity";
+  byId("latest").hidden = !kind;
+  for (const [name, { root }] of Object.entries(latest)) root.hidden = name !== kind;
+  if (!kind) return;
+  if (!latest[kind]) {
+    const root = byId("latest").appendChild(element("div"));
+    latest[kind] = { root, show: mounted(kind, "latest", root) };
+  }
+  latest[kind].show(state);
+}
+
 function showSteps(state, findings) {
-  const all = state.steps.map(({ findings: indices, text, place }) => {
-    const causes = indices?.map((index) => findings[index]);
-    const places = (causes?.map((one) => one.place) ?? [place]).filter(Boolean);
-    return { finding: causes?.[0], severity: causes?.[0].severity ?? "next", text, places };
+  const all = state.steps.map(({ findings: indices = [], title, text, place, download }) => {
+    const own = indices.map((index) => findings[index]);
+    const places = (own.length ? own.map((one) => one.place) : [place]).filter(Boolean);
+    const causes = own.filter(({ message }, i) => own.findIndex((one) => one.message === message) === i);
+    return { causes, severity: own[0]?.severity ?? "next", title, text, places, download };
   });
   const steps = wantsAll ? all : all.slice(0, FIRST_STEPS);
   byId("next").hidden = !steps.length;
@@ -42,22 +66,46 @@ function showSteps(state, findings) {
     wantsAll = true;
     showSteps(state, findings);
   };
+  const asked = findings.find(({ elsewhere, message }) => elsewhere && message === said);
+  redraw(byId("verdict-answers"), asked ?? null, () => (asked ? buttonsFor(asked) : []));
   showMap(state, steps);
+}
+
+function buttonsFor(finding) {
+  const { fixes, dismissable, elsewhere } = finding;
+  return [
+    ...showMe(finding),
+    ...(elsewhere ? newLineButton(elsewhere.files) : []),
+    ...fixes.map(fixButton),
+    ...(elsewhere ? [button("Rolled by…", () => rollAlong(elsewhere.of, elsewhere.since), "edits")] : []),
+    ...(dismissable ? [dismissButton(finding)] : []),
+  ];
 }
 
 const showMe = (finding) =>
   finding.about ? [button("Show me", () => openEvidence(finding), "main")] : [];
 
-function stepItem({ finding, severity, text }, number, said) {
+// A card leads with what and where. Causes that share an action have it said once.
+function stepItem({ causes, severity, title, text, download }, number, said) {
   const words = severity in SIGNS ? `${number} ${SIGNS[severity]} ${severity}` : `${number}`;
   const badge = element("span", { className: "number" }, words);
-  const item = element("li", {}, element("b", {}, badge, " ", finding?.action || text || ""));
+  const lead = title || causes[0]?.message || text;
+  const item = element("li", {}, element("b", {}, badge, " ", lead));
   item.dataset.state = severity;
-  if (!finding) return item;
-  if (finding.message !== said) item.append(element("p", {}, finding.message));
-  const fixes = finding.fixes.map(fixButton);
-  if (finding.dismissable) fixes.push(dismissButton(finding));
-  item.append(element("div", { className: "row" }, ...showMe(finding), ...fixes));
+  const actions = new Set(causes.map(({ action }) => action));
+  if (actions.size === 1) item.append(element("p", { className: "action" }, ...actions));
+  for (const cause of causes) {
+    if (cause.elsewhere && cause.message === said) continue; // the banner has its answers
+    const isNews = cause.message !== lead && (cause.message !== said || causes.length > 1);
+    const told = [isNews && cause.message, actions.size > 1 && cause.action].filter(Boolean).join(" ");
+    const buttons = element("div", { className: "row" }, ...buttonsFor(cause));
+    item.append(element("div", { className: "cause" }, element("p", {}, told), buttons));
+  }
+  if (causes.some(({ which_end }) => which_end)) {
+    item.append(element("p", {}, "The cables were turned, so the map cannot tell at which end these stakes are."));
+  }
+  const link = { className: "button main", href: download, download: "" };
+  if (download) item.append(element("div", { className: "row" }, element("a", link, "List for the meter")));
   return item;
 }
 

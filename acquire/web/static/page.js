@@ -5,11 +5,11 @@ import { byId } from "./dom.js";
 import { refreshEvidence } from "./evidence.js";
 import { showInstruments, startInstruments } from "./instruments.js";
 import { mounted, needsReloading } from "./lazy.js";
-import { showNow } from "./now.js";
-import { startPairing } from "./pairing.js";
-import { followReach } from "./reach.js";
+import { reloadForLine, showLine, startLines } from "./lines.js";
+import { showLatest, showNow } from "./now.js";
+import { pairToLook, startPairing } from "./pairing.js";
 import { follow } from "./stream.js";
-import { refreshTab, startTabs } from "./tabs.js";
+import { refreshTab, showTabs, startTabs } from "./tabs.js";
 import { startTheme } from "./theme.js";
 
 const showReplay = mounted("replay", "bar", byId("replay"));
@@ -18,20 +18,23 @@ let state, viewed;
 function refreshViews() {
   if (!state) return;
   refreshTab(state);
-  followReach(state);
+  showLatest(state);
   refreshEvidence(state);
 }
 
 function onState(next) {
+  if (state && state.job?.line !== next.job?.line) return void reloadForLine();
   state = next;
+  showLine(state);
+  showTabs(state);
   remember(state);
-  document.body.classList.toggle("replaying", Boolean(state.replay));
+  document.body.classList.toggle("replaying", Boolean(state.replay) || state.job?.line !== state.job?.current);
   byId("replay").hidden = !state.replay;
   if (state.replay) showReplay(state);
   showNow(state);
   showInstruments(state);
   soundAlarm(state);
-  const news = JSON.stringify([state.seq, state.findings, state.verdict]);
+  const news = JSON.stringify([state.seq, state.findings, state.verdict, state.job]);
   if (news !== viewed) refreshViews();
   viewed = news;
 }
@@ -47,4 +50,5 @@ startTheme(refreshViews);
 startTabs(refreshViews);
 startPairing();
 startInstruments();
-follow({ onState, onConnected });
+startLines();
+follow({ onState, onConnected, onRefused: pairToLook });

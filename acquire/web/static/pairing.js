@@ -18,7 +18,12 @@ export async function change(method, path, body) {
   }
 }
 
-async function pair() {
+let pairing;
+
+// One at a time: a scanned code and a refused stream may both ask.
+const pair = () => (pairing ??= askToPair().finally(() => (pairing = null)));
+
+async function askToPair() {
   await refresh();
   if (known.name) return true;
   // Only the host itself is told the code unasked.
@@ -35,9 +40,11 @@ async function pair() {
 
 const refresh = async () => show(await getJson("api/pairing"));
 
-function show(pairing) {
-  known = pairing;
-  const { name, code, closed, qr = [], addresses = [], tablets = [] } = pairing;
+function show(latest) {
+  const wasTrusted = Boolean(known.code);
+  known = latest;
+  if (known.code && !wasTrusted) dispatchEvent(new Event("trusted"));
+  const { name, code, closed, qr = [], addresses = [], tablets = [] } = latest;
   const unpaired = code ? "This is the host, which pairs itself." : "This tablet can only look.";
   write("paired-as", name ? `Paired as ${name}.` : unpaired);
   byId("pair-now").hidden = Boolean(name);
@@ -65,10 +72,28 @@ function show(pairing) {
   );
 }
 
+let isAsking = false;
+
+// A private job shows nothing to a stranger. Asking also renews a paired tablet's cookie.
+export async function pairToLook() {
+  if (isAsking) return;
+  isAsking = true;
+  try {
+    await refresh();
+    if (!known.name && (await fetch("api/map")).status === 401) await pair();
+  } catch (error) {
+    if (error.status) tell(explained(error));
+  }
+  isAsking = false;
+}
+
+const pairNow = () => pair().catch((error) => tell(explained(error)));
+
+export const isTrusted = () => Boolean(known.code);
+
 export const showPairing = () => refresh().catch(console.warn);
 
 export function startPairing() {
-  const pairNow = () => pair().catch((error) => tell(explained(error)));
   byId("pair-now").onclick = pairNow;
   byId("new-code").onclick = () => change("POST", "api/pairing/code").then(refresh);
   if (!scanned) return showPairing();

@@ -1,6 +1,5 @@
 // Whether the target depth is reached. It follows the verdict, and never holds it up.
-import { getJson, latestOnly } from "./api.js";
-import { byId, element, redraw } from "./dom.js";
+import { element, redraw } from "./dom.js";
 
 export function showReach(parent, kinds) {
   redraw(parent, kinds, () =>
@@ -11,11 +10,4 @@ export function showReach(parent, kinds) {
       return line;
     }),
   );
-}
-
-const load = latestOnly(async () => showReach(byId("depth"), Object.entries(await getJson("api/reach"))));
-
-export function followReach({ section }) {
-  byId("depth").hidden = !section.target_depth_m;
-  if (section.target_depth_m && !byId("panel-now").hidden) load();
 }

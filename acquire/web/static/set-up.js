@@ -1,37 +1,13 @@
-// Setting up a survey from the page alone: its layout, and its files.
-import { correct } from "./corrections.js";
+// Setting up a survey from the page alone: the host, the layout, and the files.
 import { byId, element, tell } from "./dom.js";
+import { showLayout, startLayout } from "./layout.js";
 import { mounted } from "./lazy.js";
-import { change, showPairing } from "./pairing.js";
+import { change, isTrusted, showPairing } from "./pairing.js";
 
-const USUAL = { count: 24, spacing_m: 2, first_m: 0, shots_m: [], in_order: false };
-const form = byId("layout");
-let layouts = {};
-let filled;
+const showHost = mounted("host", "form", byId("host"));
+let isAJob = false;
 
-// Only a change to what is stored overwrites what someone may be typing.
-function fill() {
-  const { of, shots_m, in_order, ...fields } = Object.fromEntries(
-    [...form.elements].filter(({ name }) => name).map((field) => [field.name, field]),
-  );
-  const layout = layouts[of.value] ?? USUAL;
-  byId("shot-points").hidden = of.value !== "geophones";
-  if (filled === (filled = JSON.stringify([of.value, layout]))) return;
-  for (const [name, field] of Object.entries(fields)) field.value = layout[name];
-  shots_m.value = layout.shots_m.join(" ");
-  in_order.checked = layout.in_order;
-}
-
-function submit(event) {
-  event.preventDefault();
-  const { shots_m, in_order, ...line } = Object.fromEntries(new FormData(form));
-  // A comma before a space parts two numbers. Within one, it is a decimal comma.
-  const words = line.of === "geophones" ? shots_m.split(/,?[\s;]+|,$/).filter(Boolean) : [];
-  const points = words.map((word) => Number(word.replace(",", ".").replace("−", "-")));
-  const wrong = words.find((_, index) => !Number.isFinite(points[index]));
-  if (wrong) return tell(`The shot point "${wrong}" is no number. Put spaces between them.`);
-  return correct({ kind: "layout", ...line, shots_m: points, in_order: Boolean(in_order) });
-}
+const refreshHost = () => isAJob && isTrusted() && !byId("panel-set-up").hidden && showHost();
 
 async function upload() {
   const inOrder = new Intl.Collator("en", { numeric: true });
@@ -47,15 +23,20 @@ async function upload() {
 }
 
 export function showSetUp(state) {
-  layouts = state.layouts;
-  fill();
+  isAJob = Boolean(state.job);
+  showLayout(state);
+  refreshHost();
   showPairing();
 }
 
 export function startSetUp() {
+  startLayout();
+  addEventListener("trusted", refreshHost);
   byId("planning").ontoggle = mounted("plan", "form", byId("plan"));
-  form.onsubmit = submit;
-  form.elements.of.onchange = fill;
   byId("upload").onclick = () => byId("files").click();
   byId("files").onchange = upload;
+  byId("use-marks").onclick = async () => {
+    const answer = await change("POST", "api/stations/use");
+    if (answer) tell(answer.text);
+  };
 }

@@ -1,7 +1,7 @@
 // The link to the daemon.
 const SILENCE_MS = 12000; // two missed heartbeats: lost Wi-Fi raises no error by itself
 
-export function follow({ onState, onConnected }) {
+export function follow({ onState, onConnected, onRefused }) {
   let source, timer;
 
   function reconnectIn(delay) {
@@ -25,7 +25,9 @@ export function follow({ onState, onConnected }) {
       heard();
       onState(JSON.parse(event.data));
     });
+    source.addEventListener("again", connect);
     source.onerror = () => {
+      if (source.readyState === EventSource.CLOSED) onRefused();
       source.close();
       onConnected(false);
       reconnectIn(1000);

@@ -19,6 +19,16 @@ function choose(wanted) {
   }
 }
 
+// A method that the line does not use has no tab.
+export function showTabs({ records, shot_count, reading_count, instruments, findings, leads, replay }) {
+  const seismic = records.length || shot_count || instruments.seismograph;
+  const tested = leads.some(({ about }) => about === "resistivity");
+  const resistivity = reading_count || instruments.meter || (findings.length && tested);
+  for (const [name, isUsed] of Object.entries({ seismic, resistivity, section: seismic || resistivity })) {
+    byId(`tab-${name}`).hidden = !isUsed && name !== open && !replay;
+  }
+}
+
 export function refreshTab(state) {
   // A gather is wanted in a hurry, so its code comes ahead. A failure shows when the tab is opened.
   if (state.records.length) Promise.allSettled([import("./seismic/tab.js"), style("seismic")]);

@@ -29,4 +29,11 @@ def map_view(state: State) -> Json:
     frame = Frame.of(every)
     axes = {"origin": frame.origin.tolist(), "axis": frame.axis.tolist(), "is_line": frame.is_line}
     places = {kind: np.unique(p[:, :2].round(2), axis=0).tolist() for kind, p in points.items()}
-    return {"frame": axes, "places": places}
+    numbered = {of: points[of] for of in state.layouts}
+    numbered |= {"geophones": shots[-1].receivers} if shots else {}
+    numbered |= {"electrodes": measured.positions} if measured is not None else {}
+    numbers = {
+        kind: [[n, *p[:2].round(2).tolist()] for n, p in enumerate(all_, 1) if np.isfinite(p).all()]
+        for kind, all_ in numbered.items()
+    }
+    return {"frame": axes, "places": places, "numbers": numbers}

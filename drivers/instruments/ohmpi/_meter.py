@@ -169,7 +169,7 @@ class OhmPiMeter:
         if measured.is_from_2023 != (self._version == "2023"):
             raise InstrumentError(
                 f"The OhmPi does not run the {self._version} software, so its relays may not have "
-                "been set: correct the version in the survey file."
+                "been set: correct the version in its set-up."
             )
         if measured.abmn != tuple(abmn):
             raise InstrumentError("The OhmPi measured other take-outs than it was asked to.")

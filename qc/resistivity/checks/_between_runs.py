@@ -19,7 +19,7 @@ _AGREE = 0.05
 _ONE_GROUND = 0.25  # runs that scatter more than this have no common drift to speak of
 
 
-class _Known:
+class Known:
     def __init__(self) -> None:
         self._keys: Ints = np.zeros(0, np.int64)
         self._ohm: Floats = np.zeros(0)
@@ -49,23 +49,23 @@ def turned(abmn: Ints, take_outs: int) -> Ints:
 
 
 def compare_runs(runs: Sequence[Run], limits: Limits) -> Iterator[tuple[Run, Finding]]:
-    return _compared(runs, limits, _Known())
+    return _compared(runs, limits, Known())
 
 
 def earlier_ohm(runs: Sequence[Run], abmn: Ints, limits: Limits) -> Floats:
     """What a further run would be held against: the latest values, less their drift, or NaN."""
-    known = _Known()
+    known = Known()
     list(_compared(runs, limits, known))
     return known.before(abmn)
 
 
-def _compared(runs: Sequence[Run], limits: Limits, known: _Known) -> Iterator[tuple[Run, Finding]]:
+def _compared(runs: Sequence[Run], limits: Limits, known: Known) -> Iterator[tuple[Run, Finding]]:
     for run in runs:
         ohm = run.readings.resistance_ohm
         valued = np.isfinite(ohm) & (ohm != 0)
         abmn, ohm = run.readings.abmn[valued], ohm[valued]
         changes = known.changes(abmn, ohm)
-        if run is not runs[0] and (take_outs := _turned_round(known, abmn, ohm, changes)):
+        if run is not runs[0] and (take_outs := turned_round(known, abmn, ohm, changes)):
             yield run, _turned_finding(run.file, take_outs)
             continue
         if len(changes) >= _FEWEST and scatter(changes - np.median(changes)) < _ONE_GROUND:
@@ -78,7 +78,7 @@ def _compared(runs: Sequence[Run], limits: Limits, known: _Known) -> Iterator[tu
         known.add(abmn, ohm)
 
 
-def _turned_round(known: _Known, abmn: Ints, ohm: Floats, changes: Floats) -> int | None:
+def turned_round(known: Known, abmn: Ints, ohm: Floats, changes: Floats) -> int | None:
     """The count of take-outs N with which electrode i as N + 1 - i fits earlier runs far better."""
     as_logged = float(np.median(np.abs(changes))) if len(changes) >= _FEWEST else None
     if len(ohm) < _FEWEST or (as_logged is not None and as_logged < 0.01):
@@ -106,8 +106,7 @@ def _turned_finding(file: str, take_outs: int) -> Finding:
         "cable-reversed",
         Severity.REDO,
         f"{file} was measured with the cables turned round: its electrode 1 is {take_outs}.",
-        f'Renumber it on the page, or put turned = {{ "{file}" = {take_outs} }} under '
-        "[resistivity] in the survey file. Until then it is left out.",
+        "Renumber it. Until then it is left out.",
         file,
         value=take_outs,
         unit="take-outs",

@@ -178,7 +178,7 @@ async def test_a_dismissed_finding_stays_as_a_note_with_its_author_and_reason(ta
 
 async def test_a_good_shot_is_no_leave_to_move_on_while_a_fault_is_open(tablet):
     state = await tablet.shoot(*line_of_shots(), Spread().seg2(10, early_s=0.02), Spread().seg2(30))
-    assert (state["verdict"]["state"], state["headline"]["state"]) == ("good", "redo")
+    assert (state["headline"]["state"], state["headline"]["aside"][:11]) == ("good", "Still open:")
     assert state["leads"][state["steps"][0]["findings"][0]]["place"] == [10, 0, 0]
 
 

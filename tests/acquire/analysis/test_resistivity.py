@@ -128,7 +128,7 @@ def test_renumbering_a_turned_run_can_be_undone(tmp_path):
         return any(finding["kind"] == "cable-reversed" for finding in state["findings"])
 
     with running("serve", survey, "--session", tmp_path / "session") as daemon:
-        assert 'turned = { "2.csv" = 24 }' in daemon.until(is_turned)["verdict"]["action"]
+        assert "its electrode 1 is 24" in daemon.until(is_turned)["verdict"]["message"]
         survey.write_text('[resistivity]\nturned = { "2.csv" = 24 }\n')
         daemon.until(lambda state: not is_turned(state))
         assert daemon.client.get("api/state").json()["readings"][len(abmn)]["a"] == 24

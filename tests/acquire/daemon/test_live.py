@@ -156,4 +156,4 @@ def test_ctrl_c_during_slow_work_ends_everything_without_a_word_of_complaint(tmp
             process.kill()
     assert process.returncode == 0
     assert psutil.wait_procs(workers, 10)[1] == []
-    assert (tmp_path / "Spreadwatch/session/journal.sqlite").exists()
+    assert (tmp_path / "Spreadwatch/job/Line 1/journal.sqlite").exists()

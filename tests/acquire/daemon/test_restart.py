@@ -165,7 +165,7 @@ async def test_the_last_findings_stand_while_the_day_is_checked_again(records):
             await task
     assert state.loading
     assert state.summary["findings"] == before["findings"]
-    assert state.summary["headline"]["message"].startswith("Shot 3 triggered 20")
+    assert state.summary["headline"]["aside"].startswith("Still open: Shot 3 triggered 20")
     assert before["verdict"]["message"] in state.verdict()["action"]
 
 

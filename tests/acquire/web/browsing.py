@@ -18,13 +18,18 @@ def assert_usable(page):
     grave = [v for v in violations if v["impact"] in ("serious", "critical")]
     assert [(v["id"], v["nodes"][0]["html"]) for v in grave] == []
     assert page.evaluate(_SMALL_TARGETS) == []
-    assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
+    widths = (
+        "[...document.querySelectorAll('html, #page, #evidence-page')].map((e) => e.scrollWidth)"
+    )
+    assert max(page.evaluate(widths)) <= page.viewport_size["width"]
 
 
 def show_me(page, words):
-    item = page.locator("#steps li, #notes li", has_text=words)
-    first_step = page.locator("#panel-now", has=page.locator("#verdict", has_text=words))
-    item = item.or_(first_step.locator("#steps li")).first
+    item = page.locator(
+        "#steps li:not(:has(.cause + .cause)), #steps .cause, #notes li", has_text=words
+    )
+    first_step = page.locator("#panel-now", has=page.locator("#verdict-message", has_text=words))
+    item = item.or_(first_step.locator("#steps li:not(:has(.cause + .cause))")).first
     item.wait_for(state="attached")
     page.evaluate("document.querySelector('#notes').open = true")
     item.get_by_role("button", name="Show me").tap()

@@ -56,7 +56,7 @@ async def test_anyone_may_look_but_only_the_host_and_the_paired_see_the_code(app
     assert await pair(stranger, f"{code[:3]} {code[3:]}") == 200
     assert (await stranger.get("/api/pairing")).json()["name"] == "Tester"
     refusal = await stranger.post("/api/meter", json={"action": "start"})
-    assert refusal.json() == {"detail": "The survey file names no meter."}
+    assert refusal.json() == {"detail": "No meter is set up."}
 
 
 async def test_a_pairing_outlives_a_restart_but_not_its_revoking(app, pairings, tmp_path):

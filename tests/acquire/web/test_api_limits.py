@@ -97,7 +97,7 @@ async def test_a_flood_is_refused_but_not_its_stop_nor_other_devices(tablet):
     assert (refusal.headers["Retry-After"], "Slow down" in refusal.text) == ("1", True)
     for action in "stop", "pause":
         answer = await flooder.post("/api/meter", json={"action": action})
-        assert answer.json() == {"detail": "The survey file names no meter."}
+        assert answer.json() == {"detail": "No meter is set up."}
     assert (await tablet("192.0.2.8").get("/api/state")).status_code == 200
 
 

@@ -105,6 +105,8 @@ def test_a_tablet_is_refused_then_paired_then_revoked(open_page, tmp_path):
             page.get_by_role("button", name="Pair", exact=True).click()
 
         page.click("#tab-set-up")
+        for name, value in {"count": "24", "first": "0", "spacing": "2"}.items():
+            page.fill(f"#layout [name={name}]", value)
         set_layout("wrong")
         expect(page.locator("#told")).to_contain_text("That is not the code")
         assert daemon.client.get("api/state").json()["layouts"] == {}
@@ -132,7 +134,13 @@ def test_a_survey_can_be_set_up_and_checked_from_the_page_alone(open_page, tmp_p
     with running("serve", "--session", tmp_path / "day") as daemon:
         page = open_page(daemon.url)
         page.click("#tab-set-up")
-        page.fill("[name=shots_m]", "0, 20,5; 46 10")
+        for name, value in {
+            "count": "24",
+            "first": "0",
+            "spacing": "2",
+            "shots": "0, 20,5; 46 10",
+        }.items():
+            page.fill(f"#layout [name={name}]", value)
         page.get_by_role("button", name="Use this layout").click()
         expect(page.locator("#told")).to_contain_text("4 shot points")
         page.set_input_files("#files", files[::-1])

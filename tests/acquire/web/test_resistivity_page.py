@@ -14,7 +14,7 @@ DRAWN = """(names) => names.every((name) =>
         && plot.querySelector(".point, .hm image") && plot.querySelector(".xtitle")))"""
 VIEWS = {
     "Electrodes": "electrodes misfits",
-    "Sections": "measured virtual residual",
+    "Pseudosection": "measured virtual residual",
     "r R₀": "distance",
     "Potential": "potential",
     "Reciprocals": "reciprocals",
@@ -71,19 +71,20 @@ def test_every_view_of_a_line_on_a_phone_by_night(open_page, easel):
     page.tap("#tab-resistivity")
     for view, figures in VIEWS.items():
         look(page, view, figures)
-        if view in ("Electrodes", "Sections"):  # these hold every kind of control
+        if view in ("Electrodes", "Pseudosection"):  # these hold every kind of control
             assert_usable(page)
     page.set_viewport_size(SIZES["tablet"])
     drawn(page, "order")
 
 
 def test_the_views_follow_the_day_as_it_goes(open_page, easel):
-    easel.put(day("empty"))
+    easel.put(day("one reading"))
     page = open_tab(open_page, easel.url)
+    easel.put(day("empty"))
     expect(page.get_by_text("There are no resistivity readings yet.")).to_be_visible()
 
     easel.put(day("one reading"))
-    look(page, "Sections", "measured")
+    look(page, "Pseudosection", "measured")
     expect(caption(page, "virtual")).to_contain_text("too few readings")
 
     easel.put(day("no positions"))

@@ -50,7 +50,9 @@ def test_every_route_answers_and_every_view_on_offer_has_data(easel, name):
 
 def test_with_no_readings_nothing_is_offered(easel):
     found = statuses(easel, day("empty"))
-    assert {path for path in found if found[path] != 404} == {"/views", "/progress", "/runs"}
+    answered = {path for path in found if found[path] != 404}
+    assert answered == {"/views", "/progress", "/runs", "/measured"}
+    assert easel.get("/measured").json() == {"reason": "There are no resistivity readings yet."}
     assert easel.get("/views").json() == {"views": []}
 
 

@@ -32,7 +32,7 @@ def look(page, view, figures):
 
 
 def traces(page):
-    return page.locator(".stage canvas").first.evaluate("(canvas) => canvas.toDataURL()")
+    return page.locator(".gather .stage canvas").first.evaluate("(canvas) => canvas.toDataURL()")
 
 
 @pytest.mark.parametrize("size", SIZES)
@@ -96,7 +96,8 @@ def test_each_control_of_the_gather_changes_the_picture(open_page, easel, day):
     def changes(act):
         page.evaluate("(was) => (window.was = was)", traces(page))
         act()
-        page.wait_for_function("() => document.querySelector('.stage canvas').toDataURL() !== was")
+        canvas = "document.querySelector('.gather .stage canvas')"
+        page.wait_for_function(f"() => {canvas}.toDataURL() !== was")
 
     for name in ("Zoom in", "Whole record", "More gain", "Density", "Previous shot"):
         changes(page.get_by_role("button", name=name).tap)

@@ -44,7 +44,7 @@ function drawMisfits(figure, { electrode, readings, median_pct: usual, limit_pct
   const diamond = { symbol: "diamond-open", color: colour("accent"), line: { width: 2 } };
   const traces = [
     trace("Since repeated", { symbol: "circle-open", color: colour("faint") }, best, stale),
-    current("From the field", diamond, readings.field_pct),
+    current("Misfit to predicted", diamond, readings.field_pct),
     current("From its reciprocal", { color: colour("ink") }, readings.reciprocal_pct),
     trace("No value", cross(12), best, (i) => !readings.valued[i] && !readings.replaced[i]),
   ];

@@ -18,7 +18,7 @@ export function drawDecays(figure, decays, markedName) {
   const loud = { mode: "lines+markers", name: markedName, cliponaxis: true };
   loud.line = { color: colour("redo"), width: 2 };
   const traces = [
-    curve(x, y, { color: colour("faint"), width: 1 }, { name: "Sound", opacity: 0.6 }),
+    curve(x, y, { color: colour("faint"), width: 1 }, { name: "OK", opacity: 0.6 }),
     dots(markedX, markedY, cross(8), names, loud),
     curve(windows, median, { color: colour("ink"), width: 4 }, { name: "Median" }),
   ];

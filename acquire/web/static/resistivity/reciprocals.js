@@ -30,7 +30,7 @@ export function reciprocals() {
       sampled(pairs.ohm.length, pairs.count),
     );
     const traces = [
-      trace("Sound", { size: 6, color: colour("accent") }, true),
+      trace("OK", { size: 6, color: colour("accent") }, true),
       trace("Flagged", cross(), false),
       curve(ohm, drawn(fitted), { color: colour("ink"), width: 3 }, { name: "Error model" }),
     ];

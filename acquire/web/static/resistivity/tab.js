@@ -12,7 +12,7 @@ import { sections } from "./sections.js";
 
 const VIEWS = {
   electrodes: ["Electrodes", electrodes],
-  sections: ["Sections", sections],
+  sections: ["Pseudosection", sections],
   slices: ["Depth slices", sections],
   distance: ["r R₀", distance],
   potential: ["Potential", potential],

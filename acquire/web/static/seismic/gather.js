@@ -28,7 +28,7 @@ function shotInWords({ label, source, line, rejected, trigger_s, time_s, clipped
 }
 
 // `wanted` may have `expected`, `scaling`, a `marked` channel, `folded` controls, and
-// `opening(traces, picks)`, which gives the first view. `tools` stand before the zoom buttons.
+// `opening(traces, picks)`, which gives the first view. `tools` stand above the traces.
 export function gather(wanted = {}, ...tools) {
   let asked, seq, loaded; // the record to show, the day's number, and what the traces are of
   let record, traces, picks, expected, view, to;
@@ -196,9 +196,9 @@ export function gather(wanted = {}, ...tools) {
   const more = [how.root, ...edits.shotRows];
   const summary = element("summary", {}, "Gain, filter and more");
   const rest = wanted.folded ? [element("details", {}, summary, ...more)] : more;
-  const body = element("div", { hidden: true }, canvas.root, edits.channelRow, caption, ...rest);
+  const body = element("div", { hidden: true }, canvas.root, edits.channelRow, row(...zooms), caption, ...rest);
   return {
-    root: element("section", { className: "gather" }, row(...tools, ...zooms), failure, body),
+    root: element("section", { className: "gather" }, row(...tools), failure, body),
     isInUse: () => Boolean(channel || view || draft || edits.isOpen()),
     letGo: () => (channel = null),
     show(id, state) {

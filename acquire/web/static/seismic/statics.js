@@ -4,7 +4,7 @@ import { asText, axis, colour } from "../plot.js";
 import { dots, fetched, figure, inMs, onTheGround, scale } from "./figure.js";
 
 const GROUPS = {
-  sound: ["Sound", "good", "circle"],
+  sound: ["OK", "good", "circle"],
   mistimed: ["Bad trigger", "redo", "x"],
   doubted: ["In doubt", "ink", "diamond-open"],
   accepted: ["Corrected", "accent", "square"],

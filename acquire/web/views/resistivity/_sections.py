@@ -30,19 +30,28 @@ def section_points(measured: Measured, plan: Plan, rows: Ints) -> Json | None:
     }
 
 
-def sections_view(measured: Measured, array: ArrayName) -> Json:
-    """Where the virtual array cannot be had, `virtual` holds only the `reason`."""
+def _drawn(measured: Measured) -> tuple[Plan, Ints, Json]:
     plan, rows = Plan.in_use(measured), thinned(in_a_section(measured), ~measured.sound)
     if (points := section_points(measured, plan, rows)) is None:
         raise ValueError("no reading has both a value and known positions")
+    stakes = plan.positions[np.setdiff1d(measured.pairs.abmn[rows], 0) - 1]
+    return plan, rows, plan.shape() | {"measured": points, "stakes": plan.on_map(stakes)}
+
+
+def measured_view(measured: Measured) -> Json:
+    return _drawn(measured)[2]
+
+
+def sections_view(measured: Measured, array: ArrayName) -> Json:
+    """Where the virtual array cannot be had, `virtual` holds only the `reason`."""
+    plan, rows, view = _drawn(measured)
     ohm, expected_ohm = measured.pairs.mean_ohm[rows], measured.expected[0][rows]
-    points["residual_pct"] = listed_numbers(percent(ohm - expected_ohm, expected_ohm), 2)
+    view["measured"]["residual_pct"] = listed_numbers(percent(ohm - expected_ohm, expected_ohm), 2)
     try:
         virtual = virtual_points(measured, plan.frame, array)
     except ValueError as error:
         virtual = {"reason": f"This cannot be shown: {error}."}
-    stakes = plan.positions[np.setdiff1d(measured.pairs.abmn[rows], 0) - 1]
-    return plan.shape() | {"measured": points, "virtual": virtual, "stakes": plan.on_map(stakes)}
+    return view | {"virtual": virtual}
 
 
 def around_view(measured: Measured, electrode: int, other: int | None) -> Json:
