@@ -60,10 +60,10 @@ def rolled(file: MeterFile, stations: int) -> MeterFile:
     if len(file.positions) > 1:
         numbers = sorted(file.positions)
         spread = np.array([file.positions[number] for number in numbers])
-        if file.numbered or not _along_a_line(spread).any():
+        if file.numbered or not (take_outs := _along_a_line(spread)).any():
             steps = numbers[-1] - numbers[0]
         else:  # some take-outs may not have been used yet
-            steps = int(np.ptp(_along_a_line(spread)))
+            steps = int(np.ptp(take_outs))
         places = rolled_on(spread, spread, stations * (len(spread) - 1) / steps).round(6).tolist()
         moved = {number: (x, y, z) for number, (x, y, z) in zip(numbers, places, strict=True)}
         return replace(file, positions=moved, numbered=False)

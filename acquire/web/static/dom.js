@@ -3,6 +3,9 @@ export const byId = (id) => document.getElementById(id);
 
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
+// A comma before a space parts two numbers. Within one, it is a decimal comma.
+export const typedNumbers = (text) => text.split(/,?[\s;]+|,$/).filter(Boolean);
+
 export function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...children);

@@ -1,6 +1,6 @@
 // The layout as crews give it: first, spacing and last, with a picture before it is accepted.
 import { correct, rollAlong } from "./corrections.js";
-import { byId, counted, tell, write } from "./dom.js";
+import { byId, counted, tell, typedNumbers, write } from "./dom.js";
 import { MARKS, shape } from "./map.js";
 
 const MOST_POINTS = 2000;
@@ -13,9 +13,8 @@ let isTyped = false;
 const tidy = (value) => Number(value.toFixed(4));
 const metres = (value) => tidy(value * fields.unit.value);
 
-// A comma before a space parts two numbers. Within one, it is a decimal comma.
 function numbersIn(field, what) {
-  return field.value.split(/,?[\s;]+|,$/).filter(Boolean).map((word) => {
+  return typedNumbers(field.value).map((word) => {
     const value = Number(word.replace(",", ".").replace("−", "-"));
     if (!Number.isFinite(value)) throw new Error(`The ${what} "${word}" is no number. Put spaces between them.`);
     return metres(value);

@@ -1,7 +1,7 @@
 // From a guess at the ground to a plan, which the day can then be counted against.
 import { explained, getJson } from "../api.js";
 import { correct } from "../corrections.js";
-import { button, element } from "../dom.js";
+import { button, element, typedNumbers } from "../dom.js";
 import { style } from "../lazy.js";
 import { plotOf } from "../section/plots.js";
 import { row } from "../seismic/controls.js";
@@ -28,8 +28,7 @@ const fields = (all) =>
     return element("label", {}, element("span", {}, words), input);
   });
 
-// A comma before a space parts two numbers. Within one, it is a decimal comma.
-const numbers = (text) => text.split(/,?[\s;]+|,$/).filter(Boolean).map((word) => word.replace(",", "."));
+const numbers = (text) => typedNumbers(text).map((word) => word.replace(",", "."));
 
 function described(title, { words, warnings }) {
   const rows = Object.entries(words).flatMap(([what, text]) => [element("dt", {}, what), element("dd", {}, text)]);
