@@ -35,6 +35,10 @@ def open_page(browser):
             if not any(words in text for words in (*expected, "net::ERR_")):
                 faults.append(text)
 
+        def note_error(message):
+            if message.type == "error":
+                note(f"{message.text} at {message.location['url']}")
+
         def check(request):
             if not request.url.startswith((url.partition("#")[0], "data:", "blob:")):
                 faults.append(request.url)
@@ -42,7 +46,7 @@ def open_page(browser):
         contexts.append(browser.new_context(viewport=SIZES[size], has_touch=True, **options))
         page = contexts[-1].new_page()
         page.on("request", check)
-        page.on("console", lambda message: message.type == "error" and note(message.text))
+        page.on("console", note_error)
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.goto(url)
         return page

@@ -152,6 +152,7 @@ def test_a_survey_can_be_set_up_and_checked_from_the_page_alone(open_page, tmp_p
         page.get_by_role("button", name="Show me").click()
         page.locator("#evidence-fixes").get_by_text("Switch off electrode 6").click()
         expect(page.locator("#evidence-message")).to_contain_text("Closed: Electrode 6")
+        expect(page.locator('#evidence [data-figure="around"]')).to_be_hidden()
         page.click("#told-undo")
         expect(page.locator("#evidence-message")).to_contain_text("✖ Electrode 6")
 

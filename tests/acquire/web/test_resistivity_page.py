@@ -81,7 +81,8 @@ def test_the_views_follow_the_day_as_it_goes(open_page, easel):
     easel.put(day("one reading"))
     page = open_tab(open_page, easel.url)
     easel.put(day("empty"))
-    expect(page.get_by_text("There are no resistivity readings yet.")).to_be_visible()
+    tab = page.locator("#panel-resistivity")
+    expect(tab.locator("p:visible")).to_have_text("There are no resistivity readings yet.")
 
     easel.put(day("one reading"))
     look(page, "Pseudosection", "measured")

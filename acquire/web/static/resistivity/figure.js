@@ -53,15 +53,8 @@ export function figure(name, title, height = "") {
 }
 
 // The daemon's answer, or `{ reason }` if there is nothing of the kind to show.
-export async function fetched(path, query = {}) {
-  try {
-    const search = String(new URLSearchParams(query));
-    return await getJson(`api/resistivity${path}${search && `?${search}`}`);
-  } catch (error) {
-    if (error.status === 404 || error.status === 422) return { reason: error.message };
-    throw error;
-  }
-}
+export const fetched = (path, query = {}) =>
+  getJson(`api/resistivity${path}?${new URLSearchParams({ ...query, or_reason: 1 })}`);
 
 // The same columns, with only the rows that pass.
 export function where(columns, passes) {
