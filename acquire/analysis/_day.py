@@ -188,18 +188,25 @@ class Day:
         else:
             self._spreads.apply(event)
 
-    def state(self, progress: ProgressBar = iter) -> State:
-        """`progress` wraps the list of records that are still to pick."""
+    def state(self, progress: ProgressBar = iter, *, hurry: bool = False) -> State:
+        """`progress` wraps the list of records that are still to pick.
+
+        In a `hurry`, the resistivity assessment may leave a `refit` for the caller to run.
+        """
         with self._guard.blamed_on(self._last_file):
-            state = self._analysed(progress)
+            state = self._analysed(progress, hurry)
         self._guard.got_through(self._last_file)
         return state
 
-    def _analysed(self, progress: ProgressBar) -> State:
+    def _analysed(self, progress: ProgressBar, hurry: bool) -> State:
         inbox, corrections = self._inbox, Corrections.of(self._corrections, self._inbox)
-        settings = self._settings.without(corrections.channels_off, corrections.electrodes_off)
+        settings = self._settings.corrected(
+            corrections.channels_off, corrections.electrodes_off, corrections.limits
+        )
         records, seismic, failures = self._seismic.assess(inbox, settings, corrections, progress)
-        runs, resistivity = self._resistivity.assess(inbox, self._spreads, settings, corrections)
+        runs, resistivity = self._resistivity.assess(
+            inbox, self._spreads, settings, corrections, hurry
+        )
         seismic, resistivity = _heeding(seismic, corrections), _heeding(resistivity, corrections)
         broken = list(unreadable(inbox))
         on_files, advice = corrections.heeding(
@@ -219,11 +226,16 @@ class Day:
             name=settings.name,
             records=records,
             findings=by_urgency([*resistivity.findings, *on_files, *seismic.findings]),
-            advice=[*advice, *seismic.advice, *resistivity.advice],
+            advice=[
+                *advice,
+                *seismic.advice,
+                *resistivity.advice[: settings.resistivity.longest_repeat_list],
+            ],
             seismic=seismic,
             latest_file=self._latest_file(),
             geometry_file=geometry.name if geometry else None,
             runs=runs,
+            buried=geometry.geometry.buried if geometry and geometry.geometry else frozenset(),
             resistivity=resistivity,
             spread=spread.progress(settings.resistivity.unused_electrodes) if spread else None,
             limits=settings.resistivity.limits(),

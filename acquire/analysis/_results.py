@@ -29,6 +29,7 @@ class Results:
     last_said: str = ""  # while loading: the verdict from before the restart
     runs: list[Run] = field(default_factory=list)
     resistivity: ResistivityAssessment = field(default_factory=ResistivityAssessment)
+    buried: frozenset[int] = frozenset()  # electrodes, by the geometry file
     spread: Progress | None = None
     limits: Limits = field(default_factory=Limits)
     layouts: dict[str, Layout] = field(default_factory=dict)

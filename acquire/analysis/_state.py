@@ -16,12 +16,15 @@ from acquire.analysis.summary import (
     headline,
     pack_up,
     progress,
+    reciprocals,
     stated_layouts,
     steps,
     verdict,
 )
 from acquire.store import Event
-from qc import Advice, Finding, Severity
+from qc import Advice, Finding, Floats, Severity
+from qc.resistivity import Run, sigma_by_meter
+from qc.resistivity.checks import with_signs
 
 _UNSHOWN = ("remedy", "dismissed")
 _ON_THE_PAGE = {"target_depth_m", "layers", "crossovers_m"}
@@ -48,17 +51,27 @@ class State(Results):
                 "file": run.file,
                 **_electrodes(abmn),
                 "resistance_ohm": ohm if math.isfinite(ohm) else None,
+                "sigma_ohm": float(f"{sigma:.4g}") if math.isfinite(sigma) else None,
                 "chargeability_v_per_v": ip if math.isfinite(ip) else None,
             }
             for run in self.runs
-            for abmn, ohm, ip in zip(
+            for abmn, ohm, sigma, ip in zip(
                 run.readings.abmn.tolist(),
                 run.readings.resistance_ohm.tolist(),
+                self._sigma_ohm(run).tolist(),
                 run.readings.chargeability.tolist(),
                 strict=True,
             )
         ]
         return {"picks": picks, "readings": readings, **self.summary}
+
+    def _sigma_ohm(self, run: Run) -> Floats:
+        """Until a run has a place in a time step, only the meter can speak for it."""
+        step = next((step for step in self.resistivity.steps if run in step.runs), None)
+        if step is None or run.file not in step.measured.log.files:
+            return sigma_by_meter(run.readings)
+        signed, _ = with_signs(run, step.measured.positions)
+        return step.measured.errors.sigma_ohm(signed.readings)
 
     @cached_property
     def summary(self) -> Json:
@@ -87,6 +100,8 @@ class State(Results):
             ],
             "shot_count": sum(len(record.checked) for record in self.records),
             "reading_count": sum(len(run.readings) for run in self.runs),
+            "reciprocals": reciprocals(self),
+            "awaiting_field": self.resistivity.awaiting,
             "positions": self.positions(),
             "layouts": {of: asdict(layout) for of, layout in self.layouts.items()},
             "section": self.section.model_dump(include=_ON_THE_PAGE, mode="json"),

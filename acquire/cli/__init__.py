@@ -262,8 +262,8 @@ def _invert(
     method: Annotated[
         str | None,
         typer.Option(
-            help="intercept, plus-minus, grm, time-term, xtv, tomography, convolution or sounding. "
-            "Left out, it is time-term, or sounding for a day with no shots."
+            help="intercept, plus-minus, grm, time-term, xtv, tomography, convolution, sounding, "
+            "ert or ert-change. Left out, it is time-term, or sounding for a day with no shots."
         ),
     ] = None,
     survey: Annotated[Path | None, typer.Option(help="A survey file, for its settings.")] = None,
@@ -320,6 +320,12 @@ def _export(
         float | None,
         typer.Option(min=-360, max=360, help="On an area, its degrees from north (y)."),
     ] = None,
+    step: Annotated[
+        int | None, typer.Option(min=1, help="Which time the line was measured; else the last.")
+    ] = None,
+    whole_list: Annotated[
+        bool, typer.Option("--whole-list", help="A sequence of every repeat, not the best few.")
+    ] = False,
 ) -> None:
     """Write picks, readings or the next sequence for other programs."""
     from acquire.cli._stored import write_export
@@ -328,7 +334,7 @@ def _export(
     if array is None and (spacing, azimuth) != (None, None):
         raise UsageError("--spacing and --azimuth describe a virtual array: name one with --array.")
     virtual = VirtualChoice(array.value, spacing, azimuth) if array else None
-    write_export(session, name.lower(), output, statics.value, virtual)
+    write_export(session, name.lower(), output, statics.value, virtual, step, whole_list)
 
 
 @_app.command("report")

@@ -14,8 +14,8 @@ from rich.table import Table
 from rich.text import Text
 
 from acquire.analysis import State, checked, nothing_usable
-from qc import Severity, counted, listed
-from qc.resistivity import named
+from acquire.analysis.summary import repeat_list
+from qc import Severity, counted
 
 _T = TypeVar("_T")
 _STYLES = {Severity.REDO: "bold red", Severity.WATCH: "bold yellow", Severity.INFO: "dim"}
@@ -62,8 +62,8 @@ def _print_verdict(state: State) -> None:
     for advice in state.advice:
         if advice.file is None and advice.abmn is None:
             table.add_row("NEXT", Text(advice.text))
-    if again := [named(advice.abmn) for advice in state.advice if advice.abmn]:
-        table.add_row("NEXT", f"Measure {listed(again)}. `export` writes the whole sequence.")
+    if again := repeat_list(state):
+        table.add_row("NEXT", f"{again} `export` writes the sequence.")
     if table.rows:
         console.print(table)
         console.print()
@@ -85,5 +85,6 @@ def _tallies(state: State) -> Iterator[str]:
     if measured := state.resistivity.measured:
         pairs = counted(int(measured.pairs.paired.sum()), "reciprocal pair")
         yield f"{counted(state.summary['reading_count'], 'reading')}, {pairs}."
+        yield from filter(None, [state.summary["reciprocals"]])
         if model := measured.model:
             yield f"Error: {model.slope:.2%} + {model.constant:.2g} Ω."

@@ -42,7 +42,13 @@ def print_prediction(session: Path, file: Path) -> None:
 
 
 def write_export(
-    session: Path, name: str, output: Path, statics: str, virtual: VirtualChoice | None
+    session: Path,
+    name: str,
+    output: Path,
+    statics: str,
+    virtual: VirtualChoice | None,
+    step: int | None,
+    whole_list: bool,
 ) -> None:
     formats = [*PICK_FORMATS, *READING_FORMATS, "stations"]
     if name not in formats:
@@ -53,7 +59,7 @@ def write_export(
     elif name in PICK_FORMATS:
         text, notes = export_picks(stored_state(session), name, statics)
     else:
-        text, notes = export_readings(stored_state(session), name, virtual)
+        text, notes = export_readings(stored_state(session), name, virtual, step, whole_list)
     write_text(output, text, session)
     print(*notes, f"Wrote {output}.", sep="\n", file=sys.stderr)
 

@@ -14,7 +14,7 @@ from qc import Severity
 from qc.resistivity import REMOTE, Assessment, Limits, Log, Readings, Run
 from qc.resistivity.checks import judge_contacts
 
-_SURPRISING = 2.5  # sigmas: far too few to trouble a crew with, but a reading is cheap
+_SURPRISING = 3.0  # sigmas: far too few to trouble a crew with, but a reading is cheap
 _MOST_TRIES = 2
 
 
@@ -67,16 +67,20 @@ class Agenda:
             return test
         if faults := self._unanswered(self._contact_faults(limits)):
             return _ask(faults)
-        faults = self._unanswered(_blamed(assessment)) if seq >= spread.tested_seq else {}
+        # While the analysis catches up, its blame stands for all but what the crew has seen to.
+        faults = self._unanswered(_blamed(assessment))
+        faults = {e: fault for e, fault in faults.items() if seq >= spread.answered_seq.get(e, 0)}
         avoided = off | faults.keys()  # a reading with a faulty electrode would only be spoilt
         planned = (Measure(abmn, step) for step, abmn in spread.waiting.items())
         void = map(Measure, spread.void)
         for due in chain(planned, void) if spread.switched else chain(void, planned):
             if avoided.isdisjoint(due.abmn):
                 return due
+        if seq < spread.tested_seq:
+            return Conclude(ready=False)
         if faults:  # before any repeat: mending may settle those doubts too
             return _ask(faults) if spread.tested_seq == spread.seq else Retest(tuple(faults))
-        if spread.extra < spread.budget and seq >= spread.tested_seq:
+        if spread.extra < spread.budget:
             worth = [
                 repeat
                 for repeat in self._doubts(assessment)

@@ -82,6 +82,7 @@ class Daemon(Broadcast):
         self._day: Day | None = None
         self._watched: Folder | None = None
         self._worker = ThreadPoolExecutor(1, "analysis")
+        self._refitter = ThreadPoolExecutor(1, "field")
 
     async def run(self) -> None:
         try:
@@ -97,9 +98,11 @@ class Daemon(Broadcast):
                     tasks.create_task(self._follow(day, path))
                 if self._survey_file is not None:
                     tasks.create_task(self._follow_settings(day, self._survey_file))
+                tasks.create_task(self._follow_refits(day))
                 await self._follow_journal(day)
         finally:
             self.stop_followers()
+            self._refitter.shutdown(wait=False, cancel_futures=True)
             await asyncio.to_thread(self._worker.shutdown, cancel_futures=True)
             await self.writer.close()
 
@@ -146,6 +149,16 @@ class Daemon(Broadcast):
             await self.writer.stored.wait()
             self.writer.stored.clear()
             await self._step(day, day.catch_up)
+
+    async def _follow_refits(self, day: Day) -> None:
+        """The resistance field is fitted beside the analysis, so that no reading waits for it."""
+        async for _ in self.states():
+            if refit := self._newest.resistivity.refit:
+                try:
+                    await asyncio.get_running_loop().run_in_executor(self._refitter, refit)
+                except Exception:  # the analysis will meet it again, and name the file
+                    _log.debug("The field failed", exc_info=True)
+                await self._step(day, lambda: True)
 
     async def _in_worker(self, work: Callable[[], _T]) -> _T:
         return await asyncio.get_running_loop().run_in_executor(self._worker, work)
@@ -230,7 +243,7 @@ class Daemon(Broadcast):
 
         def work() -> None:
             if change() or self._troubles.keys() & {"store", "analysis"}:
-                state = day.state(self._counted)
+                state = day.state(self._counted, hurry=True)
                 try:
                     day.note_shown(state)
                 finally:  # all that it rests on is stored, so a full disk need not hide it

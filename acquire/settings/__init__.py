@@ -13,6 +13,7 @@ from acquire.settings._instruments import (
 )
 from acquire.settings._set_up import INSTRUMENTS, LIMITS, SetUp, is_on_site, merged, overlaid
 from acquire.settings._survey_file import (
+    PlainLimits,
     Settings,
     SurveyFile,
     mistake_in,
@@ -23,7 +24,7 @@ from acquire.settings._toml import in_lower_case, read_toml
 
 __all__ = [
     "INSTRUMENTS", "LIMITS", "Crossovers", "Geophones", "Keithley", "LayerCount", "Length",
-    "Lippmann", "Metres", "Mistake", "OhmPi", "Planned", "Rig", "SectionSettings", "SetUp",
-    "Settings", "Strict", "SurveyFile", "in_lower_case", "is_on_site", "merged", "mistake_in",
-    "overlaid", "read_survey_file", "read_toml", "require_geometry",
+    "Lippmann", "Metres", "Mistake", "OhmPi", "PlainLimits", "Planned", "Rig", "SectionSettings",
+    "SetUp", "Settings", "Strict", "SurveyFile", "in_lower_case", "is_on_site", "merged",
+    "mistake_in", "overlaid", "read_survey_file", "read_toml", "require_geometry",
 ]  # fmt: skip

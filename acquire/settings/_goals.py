@@ -7,6 +7,7 @@ from typing import Annotated
 from pydantic import Field
 
 from acquire.settings._instruments import Metres, Strict
+from qc.sections.ert import ErtOptions
 from qc.sections.layered import MOST_LAYERS
 from qc.sections.sounding import SoundingOptions
 from qc.sections.tomography import TomographyOptions
@@ -31,6 +32,8 @@ class SectionSettings(Strict):
     datum_m: Metres | None = None
     azimuth_deg: float | None = Field(None, ge=-360, le=360)
     across_m: Metres = 0.0
+    step: int | None = Field(None, ge=1)
+    ert: ErtOptions = ErtOptions()
     xtv: XtvOptions = XtvOptions()
     tomography: TomographyOptions = TomographyOptions()
     sounding: SoundingOptions = SoundingOptions()

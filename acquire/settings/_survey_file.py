@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 from pydantic import Field, PositiveInt, ValidationError
 
 from acquire._errors import UsageError
+from acquire._json import Json
 from acquire.settings._goals import Planned, SectionSettings
 from acquire.settings._instruments import Beside, Mistake, Rig, Strict
 from acquire.settings._toml import read_toml
@@ -43,7 +45,24 @@ class SeismicSettings(Strict):
         )
 
 
-class ResistivitySettings(Strict):
+class PlainLimits(Strict):
+    """Readings beyond these are left out of sections and exports."""
+
+    most_reciprocal_pct: float | None = Field(None, gt=0, le=200)
+    most_scatter_pct: float | None = Field(None, gt=0, le=1000)
+    least_voltage_mv: float | None = Field(None, gt=0, le=1e6)
+
+    def applied_to(self, limits: ElectrodeLimits) -> ElectrodeLimits:
+        return replace(
+            limits,
+            most_reciprocal_error=self.most_reciprocal_pct and self.most_reciprocal_pct / 100,
+            most_scatter=self.most_scatter_pct and self.most_scatter_pct / 100,
+            least_voltage_v=self.least_voltage_mv and self.least_voltage_mv / 1000,
+        )
+
+
+class ResistivitySettings(PlainLimits):
+    longest_repeat_list: int = Field(50, ge=1)  # some minutes' work
     reciprocal_limit_pct: float = Field(100 * ElectrodeLimits.reciprocal, gt=0)
     outlier_limit_pct: float = Field(100 * ElectrodeLimits.outlier, gt=0)
     contact_limit_kohm: float = Field(1e-3 * ElectrodeLimits.contact_ohm, gt=0)
@@ -52,13 +71,14 @@ class ResistivitySettings(Strict):
     turned: dict[str, Annotated[int, Field(ge=2, le=MOST_ELECTRODES)]] = Field(default_factory=dict)
 
     def limits(self) -> ElectrodeLimits:
-        return ElectrodeLimits(
+        limits = ElectrodeLimits(
             self.reciprocal_limit_pct / 100,
             self.outlier_limit_pct / 100,
             1e3 * self.contact_limit_kohm,
             self.significance,
             self.unused_electrodes,
         )
+        return self.applied_to(limits)
 
 
 class Settings(Strict):
@@ -73,9 +93,14 @@ class Settings(Strict):
     section: SectionSettings = Field(default_factory=lambda: SectionSettings.model_validate({}))
     plan: Planned = Field(default_factory=lambda: Planned.model_validate({}))
 
-    def without(self, channels: tuple[int, ...], electrodes: tuple[int, ...]) -> Settings:
+    def corrected(
+        self, channels: tuple[int, ...], electrodes: tuple[int, ...], limits: Json
+    ) -> Settings:
+        """Without those channels and electrodes, and with the crew's plain limits."""
         seismic = {"unused_channels": self.seismic.unused_channels + channels}
-        resistivity = {"unused_electrodes": self.resistivity.unused_electrodes + electrodes}
+        resistivity = {
+            "unused_electrodes": self.resistivity.unused_electrodes + electrodes
+        } | limits
         return Settings(
             name=self.name,
             one_line=self.one_line,

@@ -10,7 +10,7 @@ import numpy as np
 from acquire.analysis import State
 from acquire.training._questions import Question
 from qc.resistivity import Assessment as ResistivityAssessment
-from qc.resistivity import Measured
+from qc.resistivity import Measured, TimeStep
 from qc.seismic import Assessment, Point, Shot
 from qc.seismic.checks import Examined, Symptoms, Timing, Verdict
 
@@ -96,4 +96,4 @@ def _raw_readings(measured: Measured | None) -> ResistivityAssessment:
         surprise=np.zeros_like(measured.surprise),
         faults={kind: np.zeros_like(rows) for kind, rows in measured.faults.items()},
     )
-    return ResistivityAssessment(measured=raw)
+    return ResistivityAssessment(measured=raw, steps=(TimeStep((), raw),))

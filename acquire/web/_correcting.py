@@ -11,7 +11,7 @@ from acquire._errors import RefusedError
 from acquire.analysis import State
 from acquire.analysis.intake import finding_id
 from acquire.analysis.seismic import Picked
-from acquire.settings import Crossovers, LayerCount, Length, Metres, Planned, Strict
+from acquire.settings import Crossovers, LayerCount, Length, Metres, PlainLimits, Planned, Strict
 from qc import Frame, counted, listed, metres
 from qc.resistivity import MOST_ELECTRODES
 from qc.seismic.checks import milliseconds
@@ -227,6 +227,19 @@ class Target(_Correction):
         return f"Set the target depth to {f'{self.depth_m:g} m' if self.depth_m else 'none'}."
 
 
+class Limits(_Correction, PlainLimits):
+    kind: Literal["limits"]
+
+    def words(self, state: State) -> str:
+        limits = (
+            ("a reciprocal error over {:g} %", self.most_reciprocal_pct),
+            ("a stack scatter over {:g} %", self.most_scatter_pct),
+            ("a voltage under {:g} mV", self.least_voltage_mv),
+        )
+        chosen = " or ".join(words.format(value) for words, value in limits if value)
+        return f"Left out readings with {chosen}." if chosen else "Took the limits off."
+
+
 class Plan(_Correction, Planned):
     kind: Literal["plan"]
     target_depth_m: Length
@@ -278,6 +291,7 @@ Correction = Annotated[
     | Waive
     | Layers
     | Target
+    | Limits
     | Plan
     | Dismiss
     | Note

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from drivers._errors import ForeignFileError, IncompleteError, TooLargeError, UnreadableError
 from drivers.formats._limits import ELECTRODES, FURTHEST_M, LINE_CHARACTERS
@@ -62,7 +64,8 @@ def read_any(data: bytes) -> Content:
     >>> meter_file.readings.abmn.tolist(), meter_file.readings.resistance_ohm.tolist()
     ([[1, 4, 2, 3]], [7.96])
     """
-    content = _read(data)
+    with _without_collections():
+        content = _read(data)
     if isinstance(content, MeterFile):
         tested = (test.electrode for test in content.contacts)
         ELECTRODES.check(max([content.readings.abmn.max(initial=0), *content.positions, *tested]))
@@ -70,6 +73,18 @@ def read_any(data: bytes) -> Content:
             raise UnreadableError("puts an electrode at a position that is not on Earth")
         return without_unlaid(content)
     return content
+
+
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """A long table's rows hold no cycles, and searching them for some doubles the time to read."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def is_of_a_known_kind(data: bytes) -> bool:

@@ -50,18 +50,30 @@ def geometric_factor_m(positions: Floats, abmn: Ints) -> Floats:
     """
     points, at_surface = points_of(positions, abmn), np.zeros(len(abmn))
     mirrored = points.copy()
-    mirrored[:, :2, 2] += 2 * np.r_[0, _burial_m(positions)][abmn[:, :2]]
+    mirrored[:, :2, 2] += 2 * np.r_[0, burial_m(positions)][abmn[:, :2]]
     response = (_response(points, at_surface) + _response(mirrored, at_surface)) / 2
     least, most = np.array(_USABLE_PER_M) / (2 * np.pi)
     return 1 / np.where((np.abs(response) > least) & (np.abs(response) < most), response, np.nan)
 
 
-def _burial_m(positions: Floats) -> Floats:
-    """Electrodes one above another are in a borehole, which starts at its highest one."""
-    _, hole = np.unique(np.nan_to_num(positions[:, :2]).round(2), axis=0, return_inverse=True)
-    top_m = np.full(hole.max() + 1, -np.inf)
-    np.fmax.at(top_m, hole, positions[:, 2])
-    return np.nan_to_num(top_m[hole] - positions[:, 2])
+def burial_m(positions: Floats) -> Floats:
+    """Electrodes one above another are in a borehole, which starts at its highest one.
+
+    If all are in boreholes, and these start a little below z = 0, then z is a depth.
+
+    >>> burial_m(np.array([[0.0, 0, -1], [0, 0, -3], [5, 0, -2], [5, 0, -4]])).tolist()
+    [1.0, 3.0, 2.0, 4.0]
+    """
+    known, depth_m = np.isfinite(positions).all(axis=1), np.zeros(len(positions))
+    z_m = positions[known, 2]
+    _, hole = np.unique(positions[known, :2].round(2) @ [1, 1j], return_inverse=True)
+    top_m, foot_m = np.full(len(z_m), -np.inf), np.full(len(z_m), np.inf)
+    np.maximum.at(top_m, hole, z_m)
+    np.minimum.at(foot_m, hole, z_m)
+    top_m, length_m = top_m[hole], (top_m - foot_m)[hole]
+    are_depths = ((length_m > 0) & (top_m <= 0) & (-top_m <= length_m)).all()
+    depth_m[known] = -z_m if are_depths else top_m - z_m
+    return depth_m
 
 
 def pseudo_depth_m(points: Floats) -> Floats:

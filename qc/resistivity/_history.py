@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from qc._arrays import Flags, Floats, Ints
+from qc.resistivity._measured import Measured
 from qc.resistivity._pairs import folded
-from qc.resistivity._survey import Measured
 
 
 @dataclass(frozen=True, eq=False)

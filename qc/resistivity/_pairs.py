@@ -9,6 +9,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from qc._arrays import MAD_TO_SIGMA, Flags, Floats, Ints
+from qc._findings import counted
 
 _BASE = 1 << 15
 MOST_ELECTRODES = _BASE - 1
@@ -61,6 +62,23 @@ class Pairs:
         both, steady = (np.r_[sign * ohm / gain, np.nan][rows] for gain in (1, 1 + drift))
         return Pairs(abmn[firsts], rows, both, owner, steady[:, 1] - steady[:, 0])
 
+    def find(self, abmn: Ints) -> tuple[Ints, Floats]:
+        """The row here of each, or -1; and the sign that turns that row's values into its own."""
+        (keys, signs, order), (key, sign, _) = self._index, folded(abmn)
+        at = np.searchsorted(keys[:-1], key)
+        return np.where(keys[at] == key, order[at], -1), sign * signs[at]
+
+    @cached_property
+    def _index(self) -> tuple[Ints, Floats, Ints]:
+        key, sign, _ = folded(self.abmn)
+        order = np.argsort(key)
+        return np.r_[key[order], -1], np.r_[sign[order], 1], np.r_[order, -1]
+
+    @cached_property
+    def reciprocal_error(self) -> Floats:
+        """The mismatch as a share of the mean; NaN without a reciprocal."""
+        return np.abs(self.mismatch_ohm) / np.maximum(self.size_ohm, 1e-12)
+
     def both_ways(self, values: Floats) -> Floats:
         return np.r_[values, np.nan][self.rows]
 
@@ -75,6 +93,16 @@ class Pairs:
     @cached_property
     def size_ohm(self) -> Floats:
         return mean_of_known(np.abs(self.ohm))
+
+
+def reciprocal_tally(pairs: Pairs, rows: Flags) -> str:
+    """Empty if there are no reciprocals."""
+    if not len(error := pairs.reciprocal_error[rows & pairs.paired]):
+        return ""
+    over_10, over_5 = ((error > limit).sum() for limit in (0.1, 0.05))
+    return (
+        f"{over_10} of {counted(len(error), 'pair')} differ by over 10 %, and {over_5} by over 5 %."
+    )
 
 
 def mean_of_known(two: Floats) -> Floats:

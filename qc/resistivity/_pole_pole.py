@@ -8,7 +8,7 @@ import numpy as np
 
 from qc._arrays import Floats, distances
 from qc.resistivity._arrays import points_of
-from qc.resistivity._survey import Measured
+from qc.resistivity._measured import Measured
 from qc.resistivity.field import ResistanceField
 
 _BINS_IN_A_DECADE = 10

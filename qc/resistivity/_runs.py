@@ -10,6 +10,9 @@ import numpy as np
 from qc._arrays import Floats, Ints
 from qc.resistivity._readings import ContactTest, Readings
 
+_DAY_S, _NIGHT_S = 86_400, 6 * 3600
+_EARLIEST_DATE_S = 3653 * _DAY_S  # 1980; a clock that was never set gives less
+
 
 @dataclass(frozen=True, eq=False)
 class Run:
@@ -26,6 +29,25 @@ class Run:
             return self
         rows = np.delete(np.arange(len(self.readings)), self.void)
         return replace(self, readings=self.readings[rows], void=())
+
+    def valued(self) -> tuple[Ints, Floats]:
+        """The electrodes and resistance of each reading that has one."""
+        ohm = self.readings.resistance_ohm
+        rows = np.isfinite(ohm) & (ohm != 0)
+        return self.readings.abmn[rows], ohm[rows]
+
+    @property
+    def middle_s(self) -> float | None:
+        """Since 1970, if the file gives dates and not just times."""
+        dated = self.readings.moment_s[self.readings.moment_s > _EARLIEST_DATE_S]
+        return float(np.median(dated)) if len(dated) else None
+
+
+def on_other_dates(one: Run, other: Run) -> bool:
+    """Work that runs past midnight is still one day's."""
+    if (one_s := one.middle_s) is None or (other_s := other.middle_s) is None:
+        return False
+    return one_s // _DAY_S != other_s // _DAY_S and abs(one_s - other_s) > _NIGHT_S
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,99 +3,74 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import partial
 from itertools import combinations
+from threading import Lock
 
 import numpy as np
 
 from qc._arrays import Flags, Floats, Ints
 from qc._findings import Advice, Finding, Severity, by_urgency, counted
 from qc.resistivity._arrays import are_placed, geometric_factor_m, share_a_place
+from qc.resistivity._expected_error import ExpectedError
+from qc.resistivity._field_evidence import FEWEST_TO_JUDGE_BY, FieldEvidence, FieldInput
 from qc.resistivity._limits import Limits
-from qc.resistivity._pairs import ErrorModel, Pairs, is_quadrupole, mean_of_known
+from qc.resistivity._measured import Measured
+from qc.resistivity._pairs import Pairs, is_quadrupole, mean_of_known
 from qc.resistivity._runs import Log, Run
 from qc.resistivity.checks import (
-    FEWEST_TO_JUDGE_BY,
-    Contacts,
     Verdicts,
     compare_runs,
-    decay_findings,
-    decay_rises,
-    ip_findings,
-    ip_mismatches,
     judge_contacts,
+    judge_ip,
     noise_findings,
     polarisation_findings,
     used_too_soon,
+    with_signs,
 )
-from qc.resistivity.field import ChargeabilityField, ResistanceField
 
-_FEWEST_FOR_A_FIELD = 3
+_QUICK_FIELD = 400  # readings: a smaller field is learnt afresh well within half a second
+_MOST_AWAITING = 300  # with more new readings, the crew is better served by waiting for the field
 
 
 @dataclass(frozen=True, eq=False)
-class Measured:
-    """One row for each set of two dipoles; `sound` ones are fit to invert."""
+class TimeStep:
+    """One time that the line was measured."""
 
-    positions: Floats
-    pairs: Pairs
-    wanted: Flags  # four different electrodes, all in use
-    sound: Flags
-    model: ErrorModel | None
-    sigma_ohm: Floats
-    chargeability: Floats
-    contacts: Contacts
-    field: ResistanceField | None
-    fitted: Flags
-    surprise: Floats  # sigmas from what the rest expect; 0 if that is too little to matter
-    log: Log  # the readings that `pairs` points into: none void, and none of a turned run
-    off: frozenset[int]  # electrodes
-    faults: dict[str, Floats]  # by kind of finding: above 0 for its rows, most for the worst
-
-    @property
-    def checked(self) -> bool:
-        return self.model is not None or self.fitted.sum() >= FEWEST_TO_JUDGE_BY
-
-    @cached_property
-    def stakes(self) -> Floats:
-        """The positions of the electrodes that the field rests on."""
-        return self.positions[np.setdiff1d(self.pairs.abmn[self.fitted], 0) - 1]
-
-    @cached_property
-    def expected(self) -> tuple[Floats, Floats]:
-        """What the other readings expect of each row, and the sigma; NaN if they cannot say."""
-        abmn, both = self.pairs.abmn, np.full((2, len(self.fitted)), np.nan)
-        if self.field is not None and self.fitted.sum() >= FEWEST_TO_JUDGE_BY:
-            both[:, self.fitted] = self.field.left_out()
-            placed = are_placed(self.positions, abmn) & ~share_a_place(self.positions, abmn)
-            if (rest := is_quadrupole(abmn) & placed & ~self.fitted).any():
-                both[:, rest] = self.field.predict(abmn[rest])
-        return both[0], both[1]
-
-    @cached_property
-    def ip_field(self) -> ChargeabilityField | None:
-        values = self.chargeability[self.fitted]
-        return self.field.fit_ip(values) if self.field and np.nan_to_num(values).any() else None
+    runs: tuple[Run, ...]
+    measured: Measured
 
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
+    """With a `refit`, the field has yet to judge the newest readings. Call it, and assess again."""
+
     findings: list[Finding] = field(default_factory=list)
     advice: list[Advice] = field(default_factory=list)
     measured: Measured | None = None
+    refit: Callable[[], object] | None = None
+    awaiting: int = 0  # readings
+    steps: tuple[TimeStep, ...] = ()  # the last is the one that is `measured`
 
 
 class Survey:
-    """Keeps the last field, only so that the next is quick."""
+    """Keeps the last field, only so that the next is quick. A `refit` may run in any thread."""
 
     def __init__(self) -> None:
-        self._field: ResistanceField | None = None
+        self._evidence: FieldEvidence | None = None
+        self._fitting = Lock()
 
-    def assess(self, runs: Sequence[Run], positions: Floats, limits: Limits) -> Assessment:
-        """Row i of `positions` is electrode i + 1, and NaN where its place is unknown."""
-        runs = [run.without_void() for run in runs]
+    def assess(
+        self, runs: Sequence[Run], positions: Floats, limits: Limits, *, hurry: bool = False
+    ) -> Assessment:
+        """Row i of `positions` is electrode i + 1, and NaN where its place is unknown.
+
+        In a `hurry`, a few more readings of a large survey do not wait for its field.
+        """
+        step, signed = tuple(runs), [with_signs(run.without_void(), positions) for run in runs]
+        runs = [run for run, _ in signed]
         between = list(compare_runs(runs, limits))
         turned = {run for run, finding in between if finding.kind == "cable-reversed"}
         off = {*limits.unused_electrodes, *(e for run in runs for e in run.switched_off)}
@@ -115,65 +90,92 @@ class Survey:
         doubled = wanted & share_a_place(positions, pairs.abmn)
         factor_m = np.where(placed, geometric_factor_m(positions, pairs.abmn), np.nan)
         verdicts.judge_by_sign(factor_m)
-        fitted = verdicts.trusted() & placed & ~doubled
-        field = self._fit(positions, pairs, fitted)
-        sigma_ohm = verdicts.judge_by_field(field, fitted, factor_m, placed & ~doubled)
-
+        usual = ExpectedError.of(pairs, contacts.at_most_ohm(len(positions)))
+        told = pairs.paired | (pairs.both_ways(readings.scatter) > 0).any(axis=1)
+        given = FieldInput(
+            positions,
+            pairs.abmn,
+            pairs.mean_ohm,
+            np.where(told, usual.learnt(readings, verdicts.fair).of_pairs(readings), np.nan),
+            mean_of_known(pairs.both_ways(readings.chargeability)),
+            verdicts.trusted() & placed & ~doubled,
+            verdicts.disputed & placed & ~doubled,
+        )
+        evidence, refit = self._field_evidence(given, hurry)
+        fitted = given.fitted & np.isfinite(evidence.expected[0]) if refit else given.fitted
+        verdicts.judge_by_field(evidence, fitted, factor_m)
         verdicts.conclude()
+        if fitted.sum() >= FEWEST_TO_JUDGE_BY:
+            usual = usual.with_field(*evidence.expected)
+        errors = usual.learnt(readings, verdicts.fair)
 
-        both = pairs.both_ways(readings.chargeability)
-        trusted = np.where(verdicts.trusted(), both[:, 1] - both[:, 0], np.nan)
-        ip_model = None
-        if np.nan_to_num(both).any():
-            ip_model = ErrorModel.fit(1 / np.maximum(pairs.size_ohm, 1e-12), trusted)
-        rises = decay_rises(log, pairs, verdicts.trusted())
-        ip_apart = ip_mismatches(pairs, both + 0 * trusted[:, None], ip_model, limits)
+        ip = judge_ip(log, pairs, verdicts.trusted(), evidence.expected_ip, limits)
         too_soon = used_too_soon(log, pairs)
         findings = [
-            *(finding for _, finding in between),
+            *(finding for _, finding in (*signed, *between) if finding),
             *verdicts.findings(),
             *noise_findings(verdicts.weak[wanted], verdicts.model, limits),
-            *decay_findings(log, pairs, rises),
-            *ip_findings(pairs, ip_apart),
+            *ip.findings,
             *polarisation_findings(log, too_soon, verdicts.bad(), wanted),
             *_doubled(pairs.abmn[doubled], positions),
-            *_notes(pairs, wanted, placed, field is not None),
+            *_notes(pairs, wanted, placed, evidence.field is not None),
         ]
-        faults = verdicts.faults() | {
+        faults = verdicts.faults() | ip.faults
+        faults |= {
             "low-snr": (verdicts.weak & wanted) / np.fmax(pairs.size_ohm, 1e-12),
-            "bad-decay": np.nan_to_num(rises),
-            "ip-reciprocity": np.nan_to_num(ip_apart),
             "polarisation": too_soon * (1.0 + verdicts.bad()),
             "unchecked": 1.0 * _alone(pairs, wanted),
         }
-        sound = verdicts.trusted() & ~verdicts.spoilt()
         measured = Measured(
-            positions,
-            pairs,
-            wanted,
-            sound,
-            verdicts.model,
-            sigma_ohm,
-            mean_of_known(both),
-            contacts,
-            field,
-            fitted,
-            verdicts.surprise,
-            log,
-            frozenset(off),
-            faults,
+            positions=positions,
+            pairs=pairs,
+            wanted=wanted,
+            sound=verdicts.trusted() & ~verdicts.spoilt(),
+            model=verdicts.model,
+            sigma_ohm=errors.of_pairs(readings),
+            chargeability=given.chargeability,
+            contacts=contacts,
+            field=evidence.field,
+            fitted=fitted,
+            surprise=verdicts.surprise,
+            log=log,
+            off=frozenset(off),
+            faults=faults,
+            errors=errors,
+            ip_sigma=ip.sigma,
+            ip_field=evidence.ip_field,
+            limits=limits,
         )
-        return Assessment(by_urgency(findings), verdicts.advice(), measured)
+        steps, awaiting = (TimeStep(step, measured),), given.changes_from(evidence.given) or 0
+        return Assessment(
+            by_urgency(findings),
+            verdicts.advice(measured.sigma_ohm),
+            measured,
+            refit,
+            awaiting,
+            steps,
+        )
 
-    def _fit(self, positions: Floats, pairs: Pairs, rows: Flags) -> ResistanceField | None:
-        if rows.sum() < _FEWEST_FOR_A_FIELD:
-            return None
-        known = ~np.isnan(positions.sum(axis=1))
-        positions = np.where(known[:, None], positions, positions[known][0])  # those are not used
-        self._field = ResistanceField.fit(
-            positions, pairs.abmn[rows], pairs.mean_ohm[rows], None, self._field
-        )
-        return self._field
+    def _field_evidence(
+        self, given: FieldInput, hurry: bool
+    ) -> tuple[FieldEvidence, Callable[[], object] | None]:
+        last = self._evidence
+        if last is not None and given.equals(last.given):
+            return last, None
+        if hurry and last is not None and last.given.fitted.sum() >= _QUICK_FIELD:
+            changes = given.changes_from(last.given)
+            if changes is not None and changes <= _MOST_AWAITING:
+                return last.standing_in(len(given.abmn)), partial(self._refitted, given)
+        return self._refitted(given), None
+
+    def _refitted(self, given: FieldInput) -> FieldEvidence:
+        with self._fitting:
+            try:
+                self._evidence = FieldEvidence.of(given, self._evidence)
+            except Exception:
+                self._evidence = None  # so that the next assessment waits, and raises it
+                raise
+            return self._evidence
 
 
 def _doubled(abmn: Ints, positions: Floats) -> list[Finding]:

@@ -20,10 +20,11 @@ from qc.sections._pictures import (
     grids_of,
     pictures,
 )
-from qc.sections._section import Grid, Plot, Section, Series, UnsupportedError
+from qc.sections._section import Grid, Plot, Restart, Section, Series, UnsupportedError
 
 __all__ = [
-    "ALONG", "SPARE_GEOPHONES", "Arrivals", "Column", "Grid", "Plot", "Reach", "Section", "Series",
-    "UnsupportedError", "against_elevation", "blind_spots", "column_of", "depth_at_m", "edges",
-    "fit_to_picks", "grids_of", "pictures", "refraction_reach", "resistivity_reach", "rounded_up_m",
+    "ALONG", "SPARE_GEOPHONES", "Arrivals", "Column", "Grid", "Plot", "Reach", "Restart", "Section",
+    "Series", "UnsupportedError", "against_elevation", "blind_spots", "column_of", "depth_at_m",
+    "edges", "fit_to_picks", "grids_of", "pictures", "refraction_reach", "resistivity_reach",
+    "rounded_up_m",
 ]  # fmt: skip

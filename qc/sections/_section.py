@@ -20,7 +20,7 @@ class Grid:
     y: Floats
     values: Floats
     label: str  # with its unit, such as "Velocity (m/s)"
-    scale: Literal["linear", "log", "signed"] = "linear"
+    scale: Literal["linear", "log", "signed", "ratio"] = "linear"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +59,15 @@ class Profile:
 
 
 @dataclass(frozen=True, eq=False)
+class Restart:
+    """What lets an inversion of nearly the same data start from this one's end."""
+
+    model: Grid  # whole, also where it is not resolved
+    smoothing: float
+    count: int  # of the data
+
+
+@dataclass(frozen=True, eq=False)
 class Section:
     """A grid's `x` is along the profile, and its `y` is the depth below the ground, in metres.
 
@@ -75,3 +84,4 @@ class Section:
     plots: tuple[Plot, ...] = ()
     notes: tuple[str, ...] = ()  # whole sentences, for the crew
     tables: dict[str, dict[str, Floats]] = field(default_factory=dict)  # name, then columns
+    restart: Restart | None = None

@@ -54,7 +54,7 @@ def closed_loop_against_full_reciprocals(seeds=range(12)):
     tallies = np.array([asyncio.run(survey(seed)) for seed in seeds])
     spoiled, missed, extra, wanted, called_out, sound = tallies.sum(axis=0)
     yield Row("Spoiled readings found", spoiled - missed, "all", spoiled, "", "at least 0.95")
-    yield Row("Extra readings", extra, "full reciprocals", wanted, "", "at most 0.25")
+    yield Row("Extra readings", extra, "full reciprocals", wanted, "", "at most 0.15")
     yield Row("Readings that end sound", sound, "all", wanted, "")
     yield Row("Sound stakes that the crew was sent to", called_out, "surveys", len(tallies), "")
 

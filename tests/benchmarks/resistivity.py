@@ -1,9 +1,14 @@
+import json
 import subprocess
+import sys
 import tempfile
+import threading
 import time
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
+import httpx
 import numpy as np
 import psutil
 
@@ -13,6 +18,8 @@ from tests.benchmarks.measure import Row, seconds
 from tests.meter_samples import ROWS, das1, prosys2, saved, sting, syscal_bin, udf
 from tests.resistivity import Meter, dipole_dipole, reciprocal, rows
 from tests.running import COMMAND, running
+
+RELEASED = "c08a75c"
 
 
 def long_meter_files():
@@ -50,30 +57,65 @@ def pairing_against_pygimli():
 
 
 def ten_more_readings():
-    """A meter's file grows past 2,000 readings, none of them reciprocals."""
-    meter, abmn = Meter(96), dipole_dipole(96, (1, 2, 3, 4), 8)
-    abmn = abmn[np.argsort(abmn[:, 0], kind="stable")]
+    yield from growing_past(96, dipole_dipole(96, (1, 2, 3, 4), 8), 2000)
+
+
+def ten_more_on_a_long_line():
+    """It passes 20,396 readings, where the whole field is learnt afresh."""
+    yield from growing_past(500, dipole_dipole(500, (1, 2, 3, 4, 5), 10), 20_300)
+
+
+def growing_past(electrodes, abmn, start):
+    """A meter's file grows by 30 batches, a second apart. None of its readings are reciprocals."""
+    meter, abmn = Meter(electrodes), abmn[np.argsort(abmn[:, 0], kind="stable")]
+    meter.positions /= max(1, electrodes / 100)
     lines = [f"{row}\n" for row in rows(abmn, meter.ohm(abmn))]
     with tempfile.TemporaryDirectory() as top:
-        records, delays = Path(top, "records"), []
+        records, delays, judged = Path(top, "records"), [], []
         records.mkdir()
         np.savetxt(records / "stakes.csv", meter.positions, "%g", ",", header="x,y,z", comments="")
-        (records / "run.csv").write_text("".join(["a,b,m,n,resistance\n", *lines[:2000]]))
+        (records / "run.csv").write_text("".join(["a,b,m,n,resistance\n", *lines[:start]]))
         with running("serve", "--session", Path(top, "session"), "--watch", records) as daemon:
             daemon.until(lambda state: state["reading_count"] and state["positions"])
-            for count in range(2010, 2310, 10):
+            heard = []
+            threading.Thread(target=_listen, args=(daemon.url, heard), daemon=True).start()
+            time.sleep(3)
+            written = {}
+            for count in range(start + 10, start + 310, 10):
                 with (records / "run.csv").open("a") as file:
                     file.writelines(lines[count - 10 : count])
-                shown = partial(daemon.until, lambda state, n=count: state["reading_count"] == n)
-                delays.append(seconds(shown))
-                for plot in ("api/resistivity", "api/resistivity/virtual"):
-                    daemon.client.get(plot).raise_for_status()
-    what = "Ten more readings on 2,000, to page"
+                written[count] = time.perf_counter()
+                time.sleep(1)
+            while heard[-1][2] < count:
+                time.sleep(0.1)
+    for count, at_s in written.items():
+        delays.append(min(when_s for when_s, n, _ in heard if n >= count) - at_s)
+        judged.append(min(when_s for when_s, _, n in heard if n >= count) - at_s)
+    what = f"Ten more readings on {round(start, -3):,}, to page"
     yield Row(f"{what}, median of 30", np.median(delays), "target", 0.5, "ms", "500 ms")
     yield Row(f"{what}, slowest", max(delays), "target", 0.5, "ms", "500 ms")
+    yield Row(
+        f"{what} with the field's verdict, slowest",
+        max(judged),
+        "the median",
+        np.median(judged),
+        "ms",
+    )
 
 
-def checked_in(electrodes, count):
+def _listen(url, heard):
+    """As the page does."""
+    with (
+        suppress(httpx.HTTPError),
+        httpx.stream("GET", f"{url}api/events", timeout=None, trust_env=False) as stream,
+    ):
+        for line in stream.iter_lines():
+            if line.startswith("data: ") and (state := json.loads(line[6:])):
+                count = state["reading_count"]
+                heard.append((time.perf_counter(), count, count - state["awaiting_field"]))
+
+
+def checked_in(electrodes, count, command=(COMMAND,)):
     """Seconds and peak bytes of the whole command."""
     meter, abmn = Meter(electrodes), dipole_dipole(electrodes, (1, 2, 3, 4, 5, 6), 10)
     meter.positions /= max(1, electrodes / 100)
@@ -81,12 +123,22 @@ def checked_in(electrodes, count):
     with tempfile.TemporaryDirectory() as top:
         Path(top, "line.ohm").write_text(meter.udf(abmn))
         start, peak = time.perf_counter(), 0
-        with psutil.Popen([COMMAND, "check", top], stdout=subprocess.DEVNULL) as process:
+        with psutil.Popen([*command, "check", top], stdout=subprocess.DEVNULL) as process:
             while process.status() != psutil.STATUS_ZOMBIE:
                 peak = max(peak, process.memory_info().rss)
                 time.sleep(0.02)
         assert process.returncode in (0, 1)
         return time.perf_counter() - start, peak
+
+
+def a_large_survey_against_the_last_release():
+    with tempfile.TemporaryDirectory() as top:
+        tree = subprocess.run(["git", "archive", RELEASED], capture_output=True, check=True).stdout
+        subprocess.run(["tar", "-x", "-C", top], input=tree, check=True)
+        start = f"import sys; sys.path.insert(0, {top!r}); from acquire.cli import main; main()"
+        commands = (COMMAND,), (sys.executable, "-c", start)
+        ours_s, old_s = (min(checked_in(500, 20_000, c)[0] for _ in range(3)) for c in commands)
+    yield Row("`check` of 20,000 readings", ours_s, f"at {RELEASED}", old_s, "s", "0.5 times")
 
 
 def a_large_survey():

@@ -10,6 +10,7 @@ import numpy as np
 
 from acquire._json import Json
 from acquire.analysis.intake._inbox import Inbox
+from acquire.settings import PlainLimits
 from acquire.store import Event
 from qc import Advice, Finding, Position, Severity
 
@@ -61,6 +62,7 @@ class Corrections:
     swaps: tuple[tuple[int, int], ...] = ()
     section: Json = field(default_factory=dict)  # over the survey file's
     plan: Json = field(default_factory=dict)  # likewise
+    limits: Json = field(default_factory=dict)  # likewise
     dismissed: dict[str, Json] = field(default_factory=dict)
     # For geophones or electrodes: from which event on, and by how many stations they had moved.
     passes: dict[str, dict[int, int]] = field(default_factory=dict)
@@ -96,11 +98,12 @@ class Corrections:
         """By how many stations in all the cable had moved on, when that file came."""
         return sum(count for since, count in self.passes.get(of, {}).items() if since <= arrival)
 
-    def pass_starts(self, of: str, arrivals: Sequence[int]) -> set[int]:
+    def pass_starts(self, of: str, arrivals: Sequence[int], *, unmoved: bool = False) -> set[int]:
         """The places, among these, of the first file after each of the crew's answers."""
         firsts = (
             next((index for index, arrival in enumerate(arrivals) if arrival >= since), None)
-            for since in self.passes.get(of, {})
+            for since, stations in self.passes.get(of, {}).items()
+            if not (unmoved and stations)
         )
         return {index for index in firsts if index is not None}
 
@@ -142,6 +145,8 @@ class Corrections:
                 self.layouts[body["of"]] = Layout(*line, *shots, (*body.get("elevations_m", ()),))
             case "same-line":
                 self.passes.setdefault(body["of"], {})[body["since"]] = body["stations"]
+            case "limits":
+                self.limits = {key: body[key] for key in PlainLimits.model_fields}
             case "waive":
                 self.waived += (body["item"],)
             case "layers":

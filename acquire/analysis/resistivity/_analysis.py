@@ -16,24 +16,30 @@ from acquire.analysis.intake import (
 )
 from acquire.analysis.resistivity._electrodes import numbered, rolled
 from acquire.analysis.resistivity._spreads import Spreads
+from acquire.analysis.resistivity._time_steps import TimeSteps
 from acquire.settings import Settings
 from drivers.formats.meters import MeterFile
 from qc import Finding, Severity, by_urgency
-from qc.resistivity import Assessment, Run, Survey
-from qc.resistivity.checks import OtherGround, other_ground
+from qc.resistivity import Assessment, Run
+from qc.resistivity.checks import OtherGround, other_ground, step_starts
 
 _REPEATED = ("outlier", "reciprocity", "no-value", "negative-resistivity", "polarisation")
 
 
 class ResistivityAnalysis:
     def __init__(self) -> None:
-        self._survey = Survey()
+        self._steps = TimeSteps()
         self._quarantine = Quarantine[tuple[str, MeterFile]]()
         self._input: object = None
         self._result: tuple[list[Run], Assessment] = [], Assessment()
 
     def assess(
-        self, inbox: Inbox, spreads: Spreads, settings: Settings, corrections: Corrections
+        self,
+        inbox: Inbox,
+        spreads: Spreads,
+        settings: Settings,
+        corrections: Corrections,
+        hurry: bool,
     ) -> tuple[list[Run], Assessment]:
         """Worked out again only if a meter file, the geometry or a setting has changed."""
         entries = [entry for entry in inbox.entries if entry.meter is not None]
@@ -48,7 +54,9 @@ class ResistivityAnalysis:
         layout, accepted = corrections.layouts.get("electrodes"), spreads.accepted()
         passes = settings.one_line, corrections.passes.get("electrodes")
         given = files, passes, chosen, limits, turns, layout, corrections.swaps, under_way, accepted
-        if not files or self._input == given:
+        # A spread's last word, that the cable may be moved, must rest on the whole field.
+        hurry &= spread is None or (bool(spread.waiting) and not spread.ending)
+        if not files or (self._input == given and not self._result[1].refit):
             return self._result if files else ([], Assessment())
         surveyed = chosen.geometry.electrodes if chosen and chosen.geometry else {}
 
@@ -63,10 +71,13 @@ class ResistivityAnalysis:
                 positions[[one - 1, other - 1]] = positions[[other - 1, one - 1]]
             starts = corrections.pass_starts("electrodes", [e.first_seq for e in arrived])
             found = None if settings.one_line else other_ground(runs[: len(arrived)], starts)
+            filed = runs[: found.run if found else len(arrived)]
+            seqs = [entry.first_seq for entry in arrived]
+            firsts = step_starts(filed, corrections.pass_starts("electrodes", seqs, unmoved=True))
+            checked = [*filed, *runs[len(arrived) :]]
+            assessment = self._steps.assess(checked, firsts, positions, limits, hurry)
             if found is None:
-                return runs, self._survey.assess(runs, positions, limits)
-            checked = [*runs[: found.run], *runs[len(arrived) :]]
-            assessment = self._survey.assess(checked, positions, limits)
+                return runs, assessment
             asked = _question(found, arrived[found.run :], runs[found.run])
             return runs, replace(assessment, findings=[asked, *assessment.findings])
 

@@ -57,6 +57,7 @@ class Spread:
         self.untested = set(self.positions) if self.switched else set()
         self.remote_failed: dict[int, bool] = {}
         self.contacts: list[ContactTest] = []
+        self.answered_seq: dict[int, int] = {}  # when the crew last saw to each electrode
         self.skipped: set[int] = set()
         self.passed: set[Quadrupole] = set()  # where the crew cannot put the stakes
         self.accepted: set[int] = set()  # the crew will have them measured as they are
@@ -158,6 +159,7 @@ class Spread:
 
     def _answer(self, action: str, electrodes: set[int]) -> None:
         self.tested_seq, self.ending, self._file = self.seq, "", None
+        self.answered_seq |= dict.fromkeys(electrodes, self.seq)
         if action == "accept":
             self.accepted |= electrodes
             return

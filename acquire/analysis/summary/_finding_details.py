@@ -49,7 +49,7 @@ def finding_details(state: Results) -> list[Json]:
         fixes = _fixes(state, finding, record) if finding.severity is not Severity.INFO else ()
         made.append(
             {
-                "about": None if finding.kind == "new-line" else subject,
+                "about": None if finding.kind in ("new-line", "time-step") else subject,
                 "record": record.id if record else None,
                 "place": None
                 if is_turned and finding.electrode

@@ -32,6 +32,8 @@ def _needed(state: Results) -> Iterator[_Item]:
         yield "The line is still being read.", "Wait a moment."
     elif not (state.records or state.runs):
         yield "There are no data yet.", "Shoot or measure."
+    elif state.resistivity.refit:
+        yield "The latest readings are still being checked.", "Wait a moment."
     if (faults := state.count(Severity.REDO)) and not state.withheld:
         yield f"{counted(faults, 'fault')} to put right.", "See Do next."
     if state.section.target_depth_m and not state.reach_is_current:

@@ -9,8 +9,8 @@ import numpy as np
 from acquire._json import Json
 from acquire.analysis._results import Results
 from acquire.analysis.summary._progress import planned_places
-from qc import Finding, Severity, counted, listed, metres, position
-from qc.resistivity import named
+from acquire.analysis.summary._readings import repeat_list
+from qc import Finding, Severity, listed, metres, position
 
 _TITLES = {
     "bad-contact": "High contact resistance",
@@ -84,11 +84,10 @@ def sequence_format(state: Results) -> str:
 
 
 def _other_work(state: Results) -> Iterator[Json]:
-    again = [advice.abmn for advice in state.advice if advice.abmn]
-    if again and not state.spread:  # a driven meter sees to these itself
-        first = listed([named(abmn) for abmn in again[:5]] if len(again) < 5 else [named(again[0])])
-        more = f", and {counted(len(again) - 1, 'more reading')}" if len(again) >= 5 else ""
-        yield {"text": f"Measure {first}{more}.", "place": None, "download": "api/repeat-list"}
+    if (text := repeat_list(state)) and not state.spread:  # a driven meter sees to these itself
+        step = {"text": text, "place": None, "download": "api/repeat-list"}
+        whole = len(state.resistivity.advice)
+        yield step | {"whole": whole * (whole > sum(bool(one.abmn) for one in state.advice))}
     if len(planned := planned_places(state)):
         frame = state.seismic.frame
         where = frame.place(planned[0]) if frame else f"{metres(planned[0, 0])} m"

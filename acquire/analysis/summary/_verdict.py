@@ -124,4 +124,6 @@ def _on_readings(state: Results, spread: Progress | None = None) -> _Words:
     measured = state.resistivity.measured
     if measured is None or not measured.checked:
         return "unchecked", f"{readings} so far, and no fault, but unchecked.", "Carry on."
+    if state.resistivity.refit:
+        return "good", f"{readings} so far, and no fault yet.", "Carry on."
     return "good", f"{readings} so far, and all is well.", "Carry on."

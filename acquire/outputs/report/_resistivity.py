@@ -19,6 +19,7 @@ from qc.resistivity import (
     geometric_factor_m,
     points_of,
     pseudo_depth_m,
+    reciprocal_tally,
 )
 from qc.resistivity.checks import kilo_ohm
 
@@ -34,7 +35,7 @@ def resistivity_sections(state: State) -> Iterator[Section]:
 
 
 def _resistivity(measured: Measured) -> Iterator[Block]:
-    sound, wanted = int((measured.sound & measured.wanted).sum()), int(measured.wanted.sum())
+    sound, wanted = int(measured.usable.sum()), int(measured.wanted.sum())
     fit = "fit to invert" if measured.checked else "not flagged, though nothing could check them"
     yield f"With repeats and reciprocals averaged: {counted(wanted, 'reading')}, {sound} {fit}."
     dots = _dots(measured)
@@ -97,16 +98,15 @@ def _errors(measured: Measured) -> Iterator[Block]:
         )
     else:
         yield "There are too few sound reciprocals to fit an error model to."
-        known = measured.sound & np.isfinite(measured.sigma_ohm) & (pairs.size_ohm > 0)
-        if measured.field is not None and known.any():
-            share = np.median(measured.sigma_ohm[known] / pairs.size_ohm[known])
-            yield f"Exports take their errors from the resistance field: {share:.1%} at the median."
+    if (usable := measured.usable).any():
+        share = np.median(measured.sigma_ohm[usable] / pairs.size_ohm[usable])
+        yield f"Sections and exports take each reading's expected error: {share:.1%} at the median."
     if len(rows):
         error_pct = 100 * np.abs(pairs.mismatch_ohm[rows]) / pairs.size_ohm[rows]
         median, most = np.quantile(error_pct, (0.5, 0.95))
         yield (
             f"In {counted(len(rows), 'reciprocal pair')} the median difference is {median:.2f}%, "
-            f"and 95% are within {most:.2f}%."
+            f"and 95% are within {most:.2f}%. {reciprocal_tally(pairs, measured.wanted)}"
         )
         caption = "The difference between each reading and its reciprocal."
         caption += " The line is the model's standard deviation for a pair." * bool(model)

@@ -11,7 +11,7 @@ import numpy as np
 from acquire.analysis import State
 from acquire.outputs.report._document import Block, Later, Plot, Section, Table
 from acquire.outputs.report._drawing import colour_bar
-from acquire.outputs.sections import TITLES, Interpreter, Result
+from acquire.outputs.sections import OF_READINGS, TITLES, Interpreter, Result
 from qc import Floats
 from qc.sections import Plot as SectionPlot
 from qc.sections import UnsupportedError, edges
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _Range = tuple[float, float]
+_LEAST_RATIO = 1.1  # of the colours, so that noise does not look like a change
 _OF_THE_WORKING = ("Fit to the picks", "Depth against elevation", "Statics against elevation")
 
 
@@ -39,7 +40,7 @@ def _blocks(day: Interpreter, methods: list[str]) -> Iterator[Block]:
         except UnsupportedError as error:
             rows.append((TITLES[method], f"Not made. {error}", ""))
     yield Table({"Method": 13, "Result": 57, "Depth reached": 30}, rows).trimmed()
-    seismic = [result for result in results if result.method != "sounding"]
+    seismic = [result for result in results if result.method not in OF_READINGS]
     if seismic:
         yield " ".join(seismic[0].warnings)
         yield from side_by_side(seismic)
@@ -47,7 +48,7 @@ def _blocks(day: Interpreter, methods: list[str]) -> Iterator[Block]:
             if plot.title in _OF_THE_WORKING:
                 caption = f"{plot.title}, by {seismic[0].method}. {plot.caption}"
                 yield Plot(caption, 2.4, partial(draw, plot))
-    for result in (result for result in results if result.method == "sounding"):
+    for result in (result for result in results if result.method in OF_READINGS):
         for plot in (result.picture, *(one for one in result.working if one.axes == "section")):
             yield Plot(f"{plot.title}. What is not resolved is blank.", 2.2, partial(draw, plot))
 
@@ -81,16 +82,20 @@ def draw(
         low, high = colours or np.nanquantile(grid.values, (0.02, 0.98))
         if grid.scale == "signed":
             low, high = -max(-low, high), max(-low, high)
+        elif grid.scale == "ratio":
+            high = max(high, 1 / low, _LEAST_RATIO)
+            low = 1 / high
+        is_log = grid.scale in ("log", "ratio")
         mesh = axes.pcolormesh(
             edges(grid.x),
             edges(grid.y),
             grid.values,
-            norm="log" if grid.scale == "log" else "linear",
-            cmap="RdBu" if grid.scale == "signed" else "viridis",
+            norm="log" if is_log else "linear",
+            cmap={"signed": "RdBu", "ratio": "RdBu_r"}.get(grid.scale, "viridis"),
             vmin=low,
             vmax=high,
         )
-        colour_bar(axes, mesh, grid.label, log=grid.scale == "log")
+        colour_bar(axes, mesh, grid.label, log=is_log)
     for one in plot.series:
         if plot.axes == "section":
             style = "r--" if one.name == "Target" else "k-"

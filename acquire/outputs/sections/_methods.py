@@ -18,6 +18,7 @@ from qc.sections import (
     Arrivals,
     Plot,
     Reach,
+    Restart,
     Section,
     UnsupportedError,
     against_elevation,
@@ -29,6 +30,7 @@ from qc.sections import (
     resistivity_reach,
 )
 from qc.sections.convolution import convolution, strengthened
+from qc.sections.ert import ert, ert_change, is_a_line
 from qc.sections.layered import Layers, assign_layers, grm, intercept, plus_minus, time_term
 from qc.sections.sounding import sounding
 from qc.sections.tomography import tomography
@@ -47,7 +49,11 @@ TITLES = {
     "tomography": "Tomography",
     "convolution": "Convolution section",
     "sounding": "Soundings",
+    "ert": "2-D resistivity",
+    "ert-change": "Change with time",
 }
+OF_READINGS = ("sounding", "ert", "ert-change")
+_READINGS_FOR_EACH_ELECTRODE = 1.5  # fewer are a sounding, with one reading for each new pair
 _log = logging.getLogger(__name__)
 
 
@@ -88,17 +94,20 @@ def _layers_in_words(layers: dict[str, Floats]) -> str:
 @dataclass(frozen=True, eq=False)
 class Interpreter:
     seismic: Assessment
-    measured: Measured | None
+    steps: tuple[Measured, ...]  # of the readings, in time
     settings: SectionSettings
     ready: Arrivals | None = None  # strengthened while the samples were at hand
+    buried: frozenset[int] = frozenset()
+    restart: Restart | None = None  # from the last section by the same method
 
     @staticmethod
     def of(state: State) -> Interpreter:
-        return Interpreter(state.seismic, state.resistivity.measured, state.section)
+        steps = tuple(step.measured for step in state.resistivity.steps)
+        return Interpreter(state.seismic, steps, state.section, buried=state.buried)
 
     def portable(self, methods: list[str]) -> Interpreter:
         """With only what those need, and no way back to the samples, so that it can be pickled."""
-        points = self.seismic.points if methods != ["sounding"] else []
+        points = self.seismic.points if set(methods) - set(OF_READINGS) else []
         bare = [replace(p, shot=p.shot.bare(), blows=()) for p in points]
         ready = None
         if self.settings.strengthen and points:
@@ -106,8 +115,10 @@ class Interpreter:
                 shots = tuple(shot.bare() for shot in self.arrivals.shots)
                 ready = replace(self.arrivals, shots=shots)
         seismic = Assessment(points=bare, frame=self.seismic.frame)
-        measured = self.measured if "sounding" in methods else None
-        return Interpreter(seismic, measured, self.settings, ready)
+        steps = self.steps if set(methods) & set(OF_READINGS) else ()
+        if "sounding" not in methods:
+            steps = tuple(step.without_fields() for step in steps)
+        return replace(self, seismic=seismic, steps=steps, ready=ready)
 
     def offered(self) -> list[str]:
         """The methods for the kinds of data that the day has. The quickest to trust comes first."""
@@ -116,7 +127,21 @@ class Interpreter:
         if points and frame and frame.is_line:
             methods = ["time-term", "intercept", "plus-minus", "grm", "xtv", "tomography"]
             methods += ["convolution"] * any(point.shot.traces for point in points)
-        return methods + ["sounding"] * (self.measured is not None)
+        methods += ["sounding"] * bool(self.steps)
+        if self.steps and (last := self.steps[-1]).fitted.any() and is_a_line(last.stakes):
+            methods += ["ert", "ert-change"][: len(self.steps)]
+        return methods
+
+    def recommended(self) -> dict[str, str]:
+        """For each kind of data, the one method that gives its section and its depth."""
+        offered, chosen = self.offered(), {}
+        if "time-term" in offered:
+            chosen["Refraction"] = "time-term"
+        if "sounding" in offered:
+            last = self.steps[-1]
+            has_levels = last.fitted.sum() >= _READINGS_FOR_EACH_ELECTRODE * len(last.stakes)
+            chosen["Resistivity"] = "ert" if "ert" in offered and has_levels else "sounding"
+        return chosen
 
     @cached_property
     def arrivals(self) -> Arrivals:
@@ -132,7 +157,7 @@ class Interpreter:
     def result(self, method: str) -> Result:
         """Or `UnsupportedError`, whatever went wrong."""
         try:
-            return self._soundings() if method == "sounding" else self._refraction(method)
+            return self._resistivity(method) if method in OF_READINGS else self._refraction(method)
         except UnsupportedError:
             raise
         except Exception as error:  # the other methods may still work
@@ -165,17 +190,31 @@ class Interpreter:
             working += against_elevation(section, arrivals)
         return self._result(method, section, rms_s, reach, warnings, working)
 
-    def _soundings(self) -> Result:
-        measured, given = self.measured, self.settings
-        if measured is None or measured.field is None:
+    def _resistivity(self, method: str) -> Result:
+        given, step = self.settings, self.settings.step or len(self.steps)
+        if step > len(self.steps) > 0:
+            raise UnsupportedError(f"There is no time step {step}: it has {len(self.steps)}.")
+        if not self.steps or not (measured := self.steps[step - 1]).fitted.any():
             raise UnsupportedError("There are no resistivity readings with known positions yet.")
-        section = sounding(measured, given.sounding, given.azimuth_deg, given.across_m)
+        if method == "ert-change":
+            if step == 1:
+                raise UnsupportedError("It needs the line to be measured again at a later time.")
+            section = ert_change(self.steps[0], measured, given.ert, self.buried)
+            section = replace(section, notes=(f"Time step {step} over step 1.", *section.notes))
+            return self._result(method, section, None, None, (), list(section.plots))
+        if method == "ert":
+            section = ert(measured, given.ert, self.buried, self.restart)
+        else:
+            section = sounding(measured, given.sounding, given.azimuth_deg, given.across_m)
+        if len(self.steps) > 1:
+            note = f"Time step {step} of {len(self.steps)}."
+            section = replace(section, notes=(note, *section.notes))
         abmn = measured.pairs.abmn[measured.fitted]
         places = measured.positions[np.where(abmn > 0, abmn, abmn.max(axis=1)[:, None]) - 1]
         longest_m = float(distances(places[:, :, None], places[:, None]).max())
         sizes_m = longest_m, spacing(measured.stakes), given.target_depth_m
         reach = resistivity_reach(section.grids[0], *sizes_m)
-        return self._result("sounding", section, None, reach, (), list(section.plots))
+        return self._result(method, section, None, reach, (), list(section.plots))
 
     def _result(
         self,

@@ -105,11 +105,14 @@ def log_routes(broadcast: Broadcast) -> APIRouter:
         return Response(await reports.report("pdf"), 200, saved_as(f"{name()}-report.pdf"), _PDF)
 
     @routes.get("/repeat-list", response_class=Response)
-    async def get_repeat_list() -> Response:
-        """What to measure again, in the form that the meter of the latest file loads."""
+    async def get_repeat_list(whole: bool = False) -> Response:
+        """What to measure again, in the form that the meter of the latest file loads.
+
+        It is only the most useful readings, unless the `whole` list is asked for.
+        """
         form = sequence_format(state := broadcast.analysed)
         try:
-            text, _ = await asyncio.to_thread(export_readings, state, form, None)
+            text, _ = await asyncio.to_thread(export_readings, state, form, whole_list=whole)
         except UsageError as error:
             raise HTTPException(404, str(error)) from error
         file = f"{name()}-again.{_ENDINGS.get(form, 'txt')}"

@@ -12,6 +12,7 @@ from fastapi.routing import APIRoute
 from acquire._json import Json
 from acquire.analysis import State
 from acquire.runtime import Broadcast
+from acquire.settings import PlainLimits
 from acquire.web._viewer import Viewer
 from acquire.web.views.resistivity import (
     around_view,
@@ -20,6 +21,7 @@ from acquire.web.views.resistivity import (
     evidence_view,
     history_view,
     ip_view,
+    limits_view,
     measured_view,
     offered_view,
     potential_view,
@@ -114,6 +116,20 @@ def resistivity_routes(broadcast: Broadcast) -> APIRouter:
     async def get_reciprocals() -> Response:
         """How far each reading is from its reciprocal, and the error model."""
         return await viewer(_explained, _of_readings, reciprocals_view)
+
+    @routes.get("/limits")
+    async def get_limits(
+        most_reciprocal_pct: Annotated[float | None, Query(gt=0, le=200)] = None,
+        most_scatter_pct: Annotated[float | None, Query(gt=0, le=1000)] = None,
+        least_voltage_mv: Annotated[float | None, Query(gt=0, le=1e6)] = None,
+    ) -> Response:
+        """What these limits would each remove. A `limits` correction sets them."""
+        tried = PlainLimits(
+            most_reciprocal_pct=most_reciprocal_pct,
+            most_scatter_pct=most_scatter_pct,
+            least_voltage_mv=least_voltage_mv,
+        )
+        return await viewer(_explained, _of_readings, limits_view, tried)
 
     @routes.get("/ip")
     async def get_ip() -> Response:

@@ -27,7 +27,12 @@ def state_routes(broadcast: Broadcast, sections: Sections) -> APIRouter:
     def event_of(state: State) -> str:
         return f"event: state\nid: {state.seq}\ndata: {json.dumps(state.summary)}\n\n"
 
+    @lru_cache(maxsize=1)
+    def text_of(state: State) -> str:
+        return json.dumps(state.as_json())
+
     broadcast.held.callback(event_of.cache_clear)
+    broadcast.held.callback(text_of.cache_clear)
 
     async def events() -> AsyncIterator[str]:
         yield "retry: 1000\n\n"
@@ -42,8 +47,7 @@ def state_routes(broadcast: Broadcast, sections: Sections) -> APIRouter:
         """Picks, findings and what to repeat: the object that `check --json` prints."""
         state = broadcast.state
         sections.keep_up_with_the_target()
-        text = await asyncio.to_thread(lambda: json.dumps(state.as_json()))
-        return Response(text, media_type="application/json")
+        return Response(await asyncio.to_thread(text_of, state), media_type="application/json")
 
     @routes.get("/events")
     async def get_events() -> StreamingResponse:

@@ -25,7 +25,7 @@ export function showNow(state) {
     planned ? `${made} of ${counted(planned, noun)}` : count && counted(count, noun);
   const counts = [tally(shot_count, shots_made, shots, "shot"), tally(reading_count, reading_count, readings, "reading")];
   write("tally", counts.filter(Boolean).join(", "));
-  write("positions", positions && `Positions from ${positions}.`);
+  write("positions", [state.reciprocals, positions && `Positions from ${positions}.`].filter(Boolean).join(" "));
   const depths = Object.entries((state.section.target_depth_m && state.reach) || {});
   showReach(byId("depth"), depths.filter(([, reach]) => reach));
   showPackUp(state);
@@ -50,11 +50,11 @@ export function showLatest(state) {
 }
 
 function showSteps(state, findings) {
-  const all = state.steps.map(({ findings: indices = [], title, text, place, download }) => {
+  const all = state.steps.map(({ findings: indices = [], title, text, place, download, whole }) => {
     const own = indices.map((index) => findings[index]);
     const places = (own.length ? own.map((one) => one.place) : [place]).filter(Boolean);
     const causes = own.filter(({ message }, i) => own.findIndex((one) => one.message === message) === i);
-    return { causes, severity: own[0]?.severity ?? "next", title, text, places, download };
+    return { causes, severity: own[0]?.severity ?? "next", title, text, places, download, whole };
   });
   const steps = wantsAll ? all : all.slice(0, FIRST_STEPS);
   byId("next").hidden = !steps.length;
@@ -86,7 +86,7 @@ const showMe = (finding) =>
   finding.about ? [button("Show me", () => openEvidence(finding), "main")] : [];
 
 // A card leads with what and where. Causes that share an action have it said once.
-function stepItem({ causes, severity, title, text, download }, number, said) {
+function stepItem({ causes, severity, title, text, download, whole }, number, said) {
   const words = severity in SIGNS ? `${number} ${SIGNS[severity]} ${severity}` : `${number}`;
   const badge = element("span", { className: "number" }, words);
   const lead = title || causes[0]?.message || text;
@@ -104,8 +104,11 @@ function stepItem({ causes, severity, title, text, download }, number, said) {
   if (causes.some(({ which_end }) => which_end)) {
     item.append(element("p", {}, "The cables were turned, so the map cannot tell at which end these stakes are."));
   }
-  const link = { className: "button main", href: download, download: "" };
-  if (download) item.append(element("div", { className: "row" }, element("a", link, "List for the meter")));
+  const link = (className, href, words) => element("a", { className, href, download: "" }, words);
+  if (download) {
+    const all = whole ? [link("button", `${download}?whole=true`, `All ${whole}`)] : [];
+    item.append(element("div", { className: "row" }, link("button main", download, "List for the meter"), ...all));
+  }
   return item;
 }
 

@@ -8,33 +8,28 @@ import numpy as np
 
 from acquire._json import Json
 from acquire.outputs.exports import SECTION_FORMATS, in_words, table_csv
-from acquire.outputs.sections import Interpreter
+from acquire.outputs.sections import Interpreter, Result
 from qc import Floats
 from qc.sections import Plot, UnsupportedError
 
 
-def section_view(day: Interpreter, method: str) -> str:
-    result = day.result(method)
+def section_view(result: Result) -> str:
     plots = {
         "picture": plot_view(result.picture),
         "working": [plot_view(one) for one in result.working],
     }
-    files = [f"section.{form}" for form in SECTION_FORMATS if form == "csv" or result.reach]
+    has_depths = bool(result.section.grids or result.section.velocities_m_s)
+    files = [f"section.{form}" for form in SECTION_FORMATS if form == "csv" or has_depths]
     files += [f"{name}.csv" for name in result.section.tables]
     return json.dumps(in_words(result) | plots | {"files": files}, separators=(",", ":"))
 
 
-def reach_view(day: Interpreter, method: str) -> str:
-    return json.dumps(in_words(day.result(method)))
-
-
-def section_file(day: Interpreter, method: str, name: str) -> str:
-    section = day.result(method).section
+def section_file(result: Result, name: str) -> str:
     stem, _, form = name.rpartition(".")
     if stem == "section" and form in SECTION_FORMATS:
-        return SECTION_FORMATS[form](section)
-    if form == "csv" and stem in section.tables:
-        return table_csv(section.tables[stem])
+        return SECTION_FORMATS[form](result.section)
+    if form == "csv" and stem in result.section.tables:
+        return table_csv(result.section.tables[stem])
     raise UnsupportedError("It has no such file.")
 
 

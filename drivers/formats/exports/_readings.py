@@ -20,7 +20,7 @@ from drivers.formats.exports._layout import (
     remotes_last,
     smallest_spacing_m,
 )
-from qc import Floats, Ints
+from qc import Flags, Floats, Ints
 from qc.resistivity import REMOTE, is_quadrupole
 
 _TITLE = "Spreadwatch export"
@@ -38,10 +38,14 @@ class _Rows:
     ip_mv_v: Floats | None
 
 
+def _have_values(abmn: Ints, ohm: Floats) -> Flags:
+    return np.isfinite(ohm) & (ohm != 0) & is_quadrupole(abmn)
+
+
 def _rows(abmn: Ints, ohm: Floats, sigma_ohm: Floats, chargeability: Floats | None) -> _Rows:
     """No format marks a gap: a missing error is the worst relative one, and missing IP is 0."""
     abmn, ohm = np.asarray(abmn).reshape(-1, 4), np.asarray(ohm, float)
-    kept = np.isfinite(ohm) & (ohm != 0) & is_quadrupole(abmn)
+    kept = _have_values(abmn, ohm)
     if not kept.any():
         raise ValueError("there is no reading with a value to export")
     size = np.abs(ohm[kept])
@@ -72,6 +76,7 @@ def format_udf(
     ohm: Floats,
     sigma_ohm: Floats,
     chargeability: Floats | None = None,
+    ip_sigma: Floats | None = None,
 ) -> str:
     """The unified data format. Unused electrodes without a position close up the numbering."""
     rows = _rows(abmn, ohm, sigma_ohm, chargeability)
@@ -80,7 +85,13 @@ def format_udf(
     error = None if rows.sigma_ohm is None else rows.sigma_ohm / np.abs(rows.ohm)
     titles = "a b m n r" + " err" * (error is not None) + " ip" * (rows.ip_mv_v is not None)
     starts = (" ".join(map(str, row)) for row in numbers.tolist())
-    return format_unified(positions[listed], titles, _lines(starts, rows.ohm, error, rows.ip_mv_v))
+    ip_error = None
+    if rows.ip_mv_v is not None and ip_sigma is not None:
+        # A reading without IP is written as 0, so its error must say that nothing is known.
+        ip_error = 1e3 * np.nan_to_num(ip_sigma[_have_values(abmn, ohm)], nan=1.0)
+        titles += " iperr"
+    columns = rows.ohm, error, rows.ip_mv_v, ip_error
+    return format_unified(positions[listed], titles, _lines(starts, *columns))
 
 
 def _general_array(places: Floats, rows: _Rows, *columns: Floats | None) -> list[str]:

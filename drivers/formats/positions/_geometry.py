@@ -25,6 +25,8 @@ from qc import Position
 _COORDINATES = ("x", "y", "z", "longitude", "latitude")
 _SURVEYED_AGAIN_M = 0.1  # two fixes on one stake agree better than this
 _EVEN = 0.25  # in a spread, half the steps or more are this near the usual one
+_BURIED = dict.fromkeys(("", "0", "0.0", "0,0", "false", "no"), False)
+_BURIED |= dict.fromkeys(("1", "1.0", "1,0", "true", "yes"), True)
 _Key = TypeVar("_Key")
 _Value = TypeVar("_Value")
 
@@ -43,6 +45,7 @@ class Geometry:
     remarks: tuple[Remark, ...] = field(default=(), compare=False)
     is_point_list: bool = False  # it does not say what its points are
     unlike_a_spread: str = ""  # why a point list may be of something else
+    buried: frozenset[int] = frozenset()  # electrodes under the ground or water of the others
 
     def shot(self, file: str) -> ShotPoint | None:
         return self.shots.get(self.shot_name(file))
@@ -140,7 +143,17 @@ def _point_list(columns: Columns, heading: list[str], remarks: list[Remark]) -> 
         if apart_m:
             remarks.append(doubt(f"lists point {row.text(name_at)[:20]} twice: the later is used"))
         places[number] = x, y, z
-    return Geometry(places, places, {}, (), True, _unlike_a_spread(places, stations.are_named_so))
+    listed = zip(stations.numbers, stations.rows, strict=True)
+    buried = frozenset(number for number, row in listed if _is_buried(columns, row))
+    unlike = _unlike_a_spread(places, stations.are_named_so)
+    return Geometry(places, places, {}, (), True, unlike, buried)
+
+
+def _is_buried(columns: Columns, row: Row) -> bool:
+    cell = row.text(columns.of("buried")).lower()
+    if cell not in _BURIED:
+        raise row.error(f"buried should be 1 or 0, not {cell[:30]!r}")
+    return _BURIED[cell]
 
 
 def _unlike_a_spread(places: dict[int, Position], are_named_so: bool) -> str:
@@ -178,7 +191,9 @@ def _by_kind(columns: Columns, heading: list[str], remarks: list[Remark]) -> Geo
             raise row.error("the shot has no name; give its file's name")
         else:
             raise row.error(f"kind should be receiver, shot or electrode, not {kind[:30]!r}")
-    return geometry
+    stakes = (row for row in table.rows if row.text(kind_at).lower() == "electrode")
+    buried = (row.integer(name_at, "its name") for row in stakes if _is_buried(columns, row))
+    return replace(geometry, buried=frozenset(buried))
 
 
 def _add(known: dict[_Key, _Value], name: _Key, value: _Value, row: Row) -> None:

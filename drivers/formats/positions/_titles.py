@@ -23,6 +23,7 @@ _TITLES = {
     "name": "name geophone receiver electrode channel station stn sta point pt pnt pid id no nr "
     "num number peg punkt punktnummer label ch p",
     "first_receiver": "first_receiver",
+    "buried": "buried",
     "code": "code description desc descr feature type d",
     "unit": "unit units",
 }

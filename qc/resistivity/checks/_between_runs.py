@@ -61,9 +61,7 @@ def earlier_ohm(runs: Sequence[Run], abmn: Ints, limits: Limits) -> Floats:
 
 def _compared(runs: Sequence[Run], limits: Limits, known: Known) -> Iterator[tuple[Run, Finding]]:
     for run in runs:
-        ohm = run.readings.resistance_ohm
-        valued = np.isfinite(ohm) & (ohm != 0)
-        abmn, ohm = run.readings.abmn[valued], ohm[valued]
+        abmn, ohm = run.valued()
         changes = known.changes(abmn, ohm)
         if run is not runs[0] and (take_outs := turned_round(known, abmn, ohm, changes)):
             yield run, _turned_finding(run.file, take_outs)

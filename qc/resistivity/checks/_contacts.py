@@ -48,6 +48,16 @@ class Contacts:
     trials: list[Trial]  # in the order made, those of unused electrodes too
     usual_ohm: float  # for one electrode; 0 if unknown
 
+    def at_most_ohm(self, count: int) -> Floats:
+        """Each electrode's lowest test, with NaN for the remote first. Quicker than `ohm`."""
+        latest = {test.ends: test for test in self.trials if 0 < test.ohm < np.inf}.values()
+        tests = [(e, t.ohm / (1 + t.is_loop)) for t in latest for e in t.ends if e <= count]
+        lowest_ohm = np.full(count + 1, np.nan)
+        if tests:
+            electrodes, ohms = zip(*tests, strict=True)
+            np.fmin.at(lowest_ohm, list(electrodes), ohms)
+        return lowest_ohm
+
 
 def judge_contacts(runs: Sequence[Run], log: Log, off: Collection[int], limits: Limits) -> Contacts:
     trials = [test for test in _tests(runs, log, off) if test.ends]

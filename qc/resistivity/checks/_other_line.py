@@ -9,7 +9,7 @@ import numpy as np
 
 from qc._arrays import Floats, Ints, scatter
 from qc.resistivity._pairs import folded
-from qc.resistivity._runs import Run
+from qc.resistivity._runs import Run, on_other_dates
 from qc.resistivity.checks._between_runs import Known, turned_round
 
 _FEWEST_REPEATS = 30  # a repeat list is short, and is made of the worst readings
@@ -17,6 +17,7 @@ _LEAST_SHARE = 0.5  # of a run that repeats earlier readings, and of those that 
 _CHANGED = 0.08  # above the noise of a repeat, and below the contrasts of usual ground
 _SAME_PATTERN = 0.4  # a correlation: rain and thaw change the level far more than the pattern
 _AGREE, _STANDS_OUT = 0.05, 0.3  # the best roll's misfit, and its share of the next best
+_FEATURELESS = 0.03  # along a level: no more than the noise of a reading
 _SAMPLE = 400
 
 
@@ -32,16 +33,15 @@ def other_ground(runs: Sequence[Run], passes: Collection[int] = ()) -> OtherGrou
     for index, run in enumerate(runs if len(runs) > 1 else ()):
         if index in passes:
             known, each_way = Known(), (Known(), Known())
-        ohm = run.readings.resistance_ohm
-        valued = np.isfinite(ohm) & (ohm != 0)
-        abmn, ohm = run.readings.abmn[valued], ohm[valued]
+        abmn, ohm = run.valued()
         # Reciprocals are made on purpose, so only readings made the same way again count.
         swapped = folded(abmn)[2]
         before = np.where(swapped, each_way[1].before(abmn), each_way[0].before(abmn))
         if _differs(abmn, ohm, before):
             if turned_round(known, abmn, ohm, known.changes(abmn, ohm)):
                 continue
-            if (rolled := _rolled(known, abmn, ohm)) or not _shares_a_pattern(abmn, ohm, before):
+            rolled, is_later = _rolled(known, abmn, ohm), on_other_dates(runs[index - 1], run)
+            if rolled or not _shares_a_pattern(abmn, ohm, before, is_later):
                 return OtherGround(index, rolled)
         known.add(abmn, ohm)
         for way, rows in zip(each_way, (~swapped, swapped), strict=True):
@@ -57,7 +57,7 @@ def _differs(abmn: Ints, ohm: Floats, before: Floats) -> bool:
     return scatter(change - np.median(change)) > _CHANGED
 
 
-def _shares_a_pattern(abmn: Ints, ohm: Floats, before: Floats) -> bool:
+def _shares_a_pattern(abmn: Ints, ohm: Floats, before: Floats, is_later: bool) -> bool:
     """Along each level of the pseudosection. By rank, so that a bad stake does not decide."""
     again = before * ohm > 0
     shapes = np.where(abmn > 0, abmn - abmn.max(axis=1)[:, None], 1)[again]
@@ -69,6 +69,8 @@ def _shares_a_pattern(abmn: Ints, ohm: Floats, before: Floats) -> bool:
     for values in (ohm, before):
         logs = np.log(np.abs(values[again]))
         anomaly = (logs - (np.bincount(level, logs) / counts)[level])[in_a_row]
+        if is_later and values is before and scatter(anomaly) < _FEATURELESS:
+            return True  # there was no pattern to keep, and since then the ground may have changed
         ranks.append(anomaly.argsort().argsort())
     return bool(np.corrcoef(np.array(ranks, float))[0, 1] > _SAME_PATTERN)
 

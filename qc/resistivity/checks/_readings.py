@@ -9,19 +9,20 @@ import numpy as np
 
 from qc._arrays import Flags, Floats, Ints
 from qc._findings import Advice, Finding, Severity, Swapped, counted, listed
+from qc.resistivity._field_evidence import FEWEST_TO_JUDGE_BY, FieldEvidence
 from qc.resistivity._limits import Limits
-from qc.resistivity._pairs import ErrorModel, Pairs
+from qc.resistivity._pairs import ErrorModel, Pairs, reciprocal_tally
 from qc.resistivity._runs import Log, named
 from qc.resistivity._sequence import best_checks
 from qc.resistivity.checks._blame import blamed_electrodes, cables_around
 from qc.resistivity.checks._contacts import Contacts
 from qc.resistivity.checks._signal import weak_readings
-from qc.resistivity.field import ResistanceField, Suspect, suspect_electrodes
+from qc.resistivity.field import Suspect
 
-_USUAL_ERROR = 0.03  # of a reading, where nothing shows the survey's own
-FEWEST_TO_JUDGE_BY = 30
 _FEWEST_TO_EXCUSE = 12
-_MANY = 0.02
+# A section does without a few readings. It is spoiled by the loss of over this share, and count.
+_SPOILS_THE_SECTION = 0.05, 3
+_POOR, _POOR_SHARE = 0.1, 0.05  # a reciprocal error, and how many may exceed it unremarked
 _GROSS = 0.5
 _DISAGREES = "disagrees with the reciprocal in"
 _REPLANT = "Check its clip, plant it again, and repeat its readings."
@@ -38,23 +39,23 @@ class Verdicts:
         self._mild = [f for f in contacts.findings if f.electrode in contacts.mild]
         self._judged = wanted & pairs.paired
         self._missing = wanted & np.isnan(pairs.mean_ohm)
-        self._error = np.abs(pairs.mismatch_ohm) / np.maximum(pairs.size_ohm, 1e-12)
+        self._error = pairs.reciprocal_error
         self._blame(wanted, self._missing, "gives no value in")
         # Gross faults first: a cable that is out can spoil most readings, and so the error model.
         size_ohm = np.abs(pairs.mismatch_ohm)
         floor_ohm = 10 * np.quantile(size_ohm[pairs.paired], 0.25) if pairs.paired.any() else 0.0
         gross = (self._error > _GROSS) & (size_ohm > floor_ohm)
         self._blame(wanted & pairs.paired, gross, _DISAGREES)
-        clear = wanted & ~self.spoilt()
-        clear[pairs.owner[log.readings.second_opinion]] = False
-        self.model = ErrorModel.fit(np.where(clear, pairs.size_ohm, np.nan), pairs.mismatch_ohm)
+        self.fair = wanted & ~self.spoilt()  # as a sample of the survey's errors
+        self.fair[pairs.owner[log.readings.second_opinion]] = False
+        self.model = ErrorModel.fit(np.where(self.fair, pairs.size_ohm, np.nan), pairs.mismatch_ohm)
         self.weak = weak_readings(log, pairs, self.model, limits)
         sigma_ohm = np.sqrt(2) * self.model.sigma(pairs.size_ohm) if self.model else 0.0
         limit_ohm = np.maximum(limits.reciprocal * pairs.size_ohm, limits.significance * sigma_ohm)
-        self._violates = wanted & (np.abs(pairs.mismatch_ohm) > limit_ohm)
+        self.disputed = wanted & (np.abs(pairs.mismatch_ohm) > limit_ohm)
         self._outlier, self._negative = np.zeros((2, len(wanted)), bool)
         self._worse_way, self.surprise = np.zeros(len(wanted), int), np.zeros(len(wanted))
-        self._blame(wanted & pairs.paired, self._violates, _DISAGREES)
+        self._blame(wanted & pairs.paired, self.disputed, _DISAGREES)
 
     def spoilt(self) -> Flags:
         """Readings through an electrode that the crew must put right."""
@@ -62,7 +63,7 @@ class Verdicts:
         return self._wanted & np.isin(self._pairs.abmn, blamed).any(axis=1)
 
     def bad(self) -> Flags:
-        return self._missing | self._violates | self._outlier
+        return self._missing | self.disputed | self._outlier
 
     def trusted(self) -> Flags:
         confirmed = self._pairs.paired
@@ -79,26 +80,17 @@ class Verdicts:
         for run in cables_around(blamed, abmn[judged], ~negative[judged]) if blamed else []:
             self._blame_cable(run)
 
-    def judge_by_field(
-        self, field: ResistanceField | None, fitted: Flags, factor_m: Floats, placed: Flags
-    ) -> Floats:
-        """Adds what only the field can see. Returns each reading's standard deviation."""
-        pairs, limits = self._pairs, self._limits
-        sigma_ohm = (
-            self.model.sigma(pairs.size_ohm) if self.model else _USUAL_ERROR * pairs.size_ohm
-        )
-        if field is None:
-            return sigma_ohm
-        expected_ohm, doubt_ohm = np.full((2, len(fitted)), np.nan)
-        expected_ohm[fitted], doubt_ohm[fitted] = field.left_out()
-        if (disputed := self._violates & placed).any():
-            expected_ohm[disputed], doubt_ohm[disputed] = field.predict(pairs.abmn[disputed])
-        noise_ohm = sigma_ohm if self.model else doubt_ohm
+    def judge_by_field(self, evidence: FieldEvidence, fitted: Flags, factor_m: Floats) -> None:
+        """Adds what only the field can see."""
+        pairs, limits, (expected_ohm, doubt_ohm, _) = self._pairs, self._limits, evidence.expected
+        if evidence.field is None:
+            return
+        noise_ohm = self.model.sigma(pairs.size_ohm) if self.model else doubt_ohm
         self._negative = fitted & (factor_m * pairs.mean_ohm < 0) & (pairs.size_ohm > 3 * noise_ohm)
         if fitted.sum() < FEWEST_TO_JUDGE_BY:
-            return sigma_ohm
+            return
         self._judged |= fitted
-        for suspect in suspect_electrodes(field):
+        for suspect in evidence.suspects:
             self._electrodes += self._suspect_findings(suspect)
         off_ohm = np.abs(pairs.ohm - expected_ohm[:, None])
         limit_ohm = np.maximum(
@@ -108,12 +100,11 @@ class Verdicts:
         self._worse_way = np.argmax(np.nan_to_num(off_ohm), axis=1)
         # A reciprocal that agrees outvotes the field; one that does not leaves it the casting vote.
         alone = fitted & ~pairs.paired & ~self.weak
-        self._outlier = (far.sum(axis=1) == 1) & (alone | disputed)
+        self._outlier = (far.sum(axis=1) == 1) & (alone | self.disputed)
         relative = np.fmax.reduce(off_ohm, axis=1) / np.maximum(np.abs(expected_ohm), 1e-12)
         matters = alone & (relative > limits.reciprocal / 2)
         self.surprise[matters] = off_ohm[matters, 0] / np.maximum(doubt_ohm[matters], 1e-15)
         self._error = np.where(self._outlier, relative, self._error)
-        return sigma_ohm if self.model else np.where(fitted, doubt_ohm, sigma_ohm)
 
     def conclude(self) -> None:
         """Once every reading is judged."""
@@ -172,7 +163,10 @@ class Verdicts:
             action = (
                 "Check it against the tape. Move it and repeat its readings, or log where it is."
             )
-        elif (self._pairs.paired & ~self._violates)[mine].mean() > 0.7:
+        elif suspect.kind == "weak":
+            message = f"Electrode {first}'s readings are about {suspect.value:.2g} of their value."
+            action = "Look for a leak or a split in its wire. " + _REPLANT
+        elif (self._pairs.paired & ~self.disputed)[mine].mean() > 0.7:
             return []  # its reciprocals agree, so what the field cannot follow is the ground
         else:
             message = f"Electrode {first} scatters its readings by about {suspect.value:.0%}."
@@ -191,7 +185,7 @@ class Verdicts:
         own = ~self.spoilt()
         return {
             "outlier": np.where(self._outlier & own, self._error, 0),
-            "reciprocity": np.where(self._violates & ~self._outlier & own, self._error, 0),
+            "reciprocity": np.where(self.disputed & ~self._outlier & own, self._error, 0),
             "no-value": 1.0 * (self._missing & own),
             "negative-resistivity": 1.0 * (self._negative & own & ~self._outlier),
         }
@@ -199,6 +193,11 @@ class Verdicts:
     def findings(self) -> Iterator[Finding]:
         yield from self._electrodes
         faults, again = self.faults(), "Measure again; the list has the worst first."
+        lost, (share, few) = (
+            np.count_nonzero(faults["outlier"] + faults["reciprocity"]),
+            _SPOILS_THE_SECTION,
+        )
+        is_spoiled = lost > max(share * self._wanted.sum(), few)
         for kind, reference in (("outlier", "the rest"), ("reciprocity", "the reciprocal")):
             if not (flags := faults[kind] > 0).any():
                 continue
@@ -209,8 +208,10 @@ class Verdicts:
             message = f"Reading {name} disagrees with {reference} {size}."
             if count > 1:
                 message = f"{count} readings disagree with {reference}; {name} most, {size}."
-            grave = count > _MANY * self._wanted.sum() or (kind == "outlier" and error > 0.5)
-            severity = Severity.REDO if grave else Severity.WATCH
+            if kind == "reciprocity":
+                message = f"{message} {reciprocal_tally(self._pairs, self._wanted)}"
+            is_most = count > lost / 2 or (2 * count == lost and kind == "outlier")
+            severity = Severity.REDO if is_spoiled and is_most else Severity.WATCH
             yield Finding(
                 kind,
                 severity,
@@ -220,6 +221,8 @@ class Verdicts:
                 value=round(error, 3),
                 unit="fraction",
             )
+        if not faults["reciprocity"].any():
+            yield from self._poor_reciprocals()
         if (missing := faults["no-value"] > 0).any():
             message = f"The meter gave no value for {counted(int(missing.sum()), 'reading')}."
             yield Finding(
@@ -227,6 +230,15 @@ class Verdicts:
             )
         if (negative := faults["negative-resistivity"] > 0).any():
             yield self._negative_finding(negative)
+
+    def _poor_reciprocals(self) -> Iterator[Finding]:
+        """None stands out from the rest, but too many are poor by any plain measure."""
+        rows = self._wanted & self._pairs.paired & ~self.spoilt() & ~self._outlier
+        poor = int((self._pairs.reciprocal_error[rows] > _POOR).sum())
+        if poor > max(_POOR_SHARE * rows.sum(), _SPOILS_THE_SECTION[1]):
+            action = "Use more current or stacks, or set a limit that leaves them out."
+            message = reciprocal_tally(self._pairs, self._wanted)
+            yield Finding("reciprocity", Severity.WATCH, message, action, value=poor, unit="pairs")
 
     def _negative_finding(self, flags: Flags) -> Finding:
         first = named(self._pairs.abmn[np.argmax(flags)])
@@ -244,23 +256,28 @@ class Verdicts:
         measured = self._log.readings.abmn[source]
         return np.where((source >= 0)[:, None], measured, self._pairs.abmn[rows])
 
-    def advice(self) -> list[Advice]:
+    def advice(self, sigma_ohm: Floats) -> list[Advice]:
+        """Repeats, the worst first; then reciprocals, for the most doubted and the untried."""
         pairs, bad, spoilt = self._pairs, self.bad(), self.spoilt()
         mislaid = [f.electrode or 0 for f in self._electrodes if f.kind == "bad-electrode"]
         doubted = spoilt & (~pairs.paired | np.isin(pairs.abmn, mislaid).any(axis=1))
         rows = np.flatnonzero(bad | doubted)
         urgency = np.where(self._missing, 1.0, np.where(bad, self._error, 0))
         rows = rows[np.argsort(-urgency[rows], kind="stable")]
-        again = self._to_repeat(rows)
+        ways = self._to_repeat(rows)[:, None].repeat(2, axis=1)
+        ways[:, 1] = self._log.readings.abmn[pairs.rows[rows, 1 - self._worse_way[rows]]]
         # With no casting vote, either way may be the wrong one.
-        unsure = rows[((self._violates & ~self._outlier) | (doubted & pairs.paired))[rows]]
-        other = self._log.readings.abmn[pairs.rows[unsure, 1 - self._worse_way[unsure]]]
-        checks = best_checks(pairs.abmn, pairs.size_ohm, pairs.paired, self.trusted() & ~spoilt)
+        unsure = ((self.disputed & ~self._outlier) | (doubted & pairs.paired))[rows]
+        again = ways[np.c_[np.ones(len(rows), bool), unsure]]
+        alone = self.trusted() & ~spoilt & ~pairs.paired
+        doubt = np.where(alone & ~self.weak, sigma_ohm / np.maximum(pairs.size_ohm, 1e-12), 0)
+        doubted_most = np.argsort(-doubt, kind="stable")[: np.count_nonzero(doubt > _POOR)]
+        tried = pairs.paired | (doubt > _POOR)
+        checks = np.r_[doubted_most, best_checks(pairs.abmn, pairs.size_ohm, tried, alone)]
         return [
             Advice(f"Measure {named(abmn)} {why}.", abmn=tuple(abmn))
             for group, why in (
                 (again, "again"),
-                (other, "again"),
                 (pairs.abmn[checks][:, [2, 3, 0, 1]], "as a reciprocal check"),
             )
             for abmn in group.tolist()

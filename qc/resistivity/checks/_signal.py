@@ -1,4 +1,4 @@
-"""Faults of the whole run: weak signal, poor decays, and electrodes used too soon."""
+"""Faults of the whole run: weak signal, and electrodes used too soon."""
 
 from __future__ import annotations
 
@@ -6,18 +6,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qc._arrays import Flags, Floats, Ints
+from qc._arrays import Flags, Ints
 from qc._findings import Finding, Severity, counted
 from qc.resistivity._limits import Limits
 from qc.resistivity._pairs import ErrorModel, Pairs
-from qc.resistivity._runs import Log, named
+from qc.resistivity._runs import Log
 
 _FAINT_V = 1e-3
 _MANY = 0.1
-_LEAST_RISE = 0.002  # V/V
 
 
-def _severity(flags: Flags) -> Severity:
+def severity_by_share(flags: Flags) -> Severity:
     return Severity.WATCH if flags.mean() > _MANY else Severity.INFO
 
 
@@ -35,7 +34,12 @@ def noise_findings(weak: Flags, model: ErrorModel | None, limits: Limits) -> Ite
         message = f"The signal is too weak in {counted(int(weak.sum()), 'reading')} of {len(weak)}."
         action = "Use more current, more stacks, or longer dipoles."
         yield Finding(
-            "low-snr", _severity(weak), message, action, value=int(weak.sum()), unit="readings"
+            "low-snr",
+            severity_by_share(weak),
+            message,
+            action,
+            value=int(weak.sum()),
+            unit="readings",
         )
     if model is not None and (usual := np.sqrt(2) * model.slope) > limits.reciprocal:
         message = f"Reciprocals differ by about {usual:.0%} all through the survey, strong or weak."
@@ -43,53 +47,6 @@ def noise_findings(weak: Flags, model: ErrorModel | None, limits: Limits) -> Ite
         value = round(float(usual), 4)
         severity = Severity.REDO if usual > limits.outlier else Severity.WATCH
         yield Finding("reciprocity", severity, message, action, value=value, unit="fraction")
-
-
-def decay_rises(log: Log, pairs: Pairs, sound: Flags) -> Floats:
-    """A decay may be negative, but it must shrink towards zero.
-
-    By how much each pair's latest grows again: 0 if too little to matter, NaN if it is not judged.
-    """
-    decay, rises = log.readings.decay[pairs.rows.max(axis=1)], np.full(len(sound), np.nan)
-    judged = sound & ((np.nan_to_num(decay) != 0).sum(axis=1) >= 3)
-    if judged.any():
-        size = np.abs(decay[judged])
-        rise = np.fmax.reduce(size - np.fmin.accumulate(size, axis=1), axis=1)
-        rises[judged] = rise * (rise > np.maximum(_LEAST_RISE, 0.3 * np.fmax.reduce(size, axis=1)))
-    return rises
-
-
-def decay_findings(log: Log, pairs: Pairs, rises: Floats) -> Iterator[Finding]:
-    judged = np.isfinite(rises)
-    rows, odd = pairs.rows[judged].max(axis=1), rises[judged] > 0
-    if odd.any():
-        worst = named(log.readings.abmn[rows[np.argmax(rises[judged])]])
-        message = (
-            f"The IP decay grows again in {counted(int(odd.sum()), 'reading')}, most in {worst}."
-        )
-        action = "Use more current or stacks, and keep the current and potential wires apart."
-        yield Finding("bad-decay", _severity(odd), message, action, log.file_of(rows[odd]))
-
-
-def ip_mismatches(pairs: Pairs, values: Floats, model: ErrorModel | None, limits: Limits) -> Floats:
-    """Between each pair's chargeabilities: 0 if too little to matter, NaN if it is not judged."""
-    if model is None:
-        return np.full(len(values), np.nan)
-    apart = np.abs(values[:, 1] - values[:, 0])
-    sigma = np.sqrt(2) * model.sigma(1 / np.maximum(pairs.size_ohm, 1e-12))
-    off = apart > np.maximum(
-        limits.significance * sigma, _LEAST_RISE + 0.2 * np.abs(values).mean(axis=1)
-    )
-    return apart * off
-
-
-def ip_findings(pairs: Pairs, apart: Floats) -> Iterator[Finding]:
-    if (off := apart > 0).any():
-        worst = named(pairs.abmn[np.nanargmax(apart)])
-        readings = counted(int(off.sum()), "reading")
-        message = f"IP differs from its reciprocal in {readings}, most in {worst}."
-        action = "Leave those out of an IP inversion, or measure them again with more current."
-        yield Finding("ip-reciprocity", _severity(off[np.isfinite(apart)]), message, action)
 
 
 def still_charged(log: Log) -> Ints:

@@ -5,8 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from qc._arrays import Flags, Floats, Ints, scatter
+from qc.resistivity._arrays import burial_m
 from qc.resistivity.field._geometry import Quadrupoles
 from qc.resistivity.field._model import Model
 from qc.resistivity.field._prior import settled_count
@@ -55,7 +57,9 @@ class ResistanceField:
         origin = positions[abmn[0][abmn[0] > 0].min() - 1].copy()
         sigma = np.zeros(len(ohm)) if sigma_ohm is None else np.nan_to_num(sigma_ohm, posinf=0.0)
         earlier = None if previous is None else previous.model
-        return ResistanceField(Model(positions - origin, abmn, ohm, ohm, sigma, earlier), origin)
+        buried_m = burial_m(positions)
+        quads = Quadrupoles(positions - origin, abmn, 1.0, buried_m if buried_m.any() else None)
+        return ResistanceField(Model(quads, ohm, ohm, sigma, earlier), origin)
 
     def predict(self, abmn: Ints) -> tuple[Floats, Floats]:
         """What new readings would give, and their standard deviations, in ohms."""
@@ -69,6 +73,10 @@ class ResistanceField:
         """Each fitted reading as the others predict it, and the sigma of a sound one about that."""
         return self.model.left_out()
 
+    def noise_ohm(self) -> Floats:
+        """For each fitted reading, the usual size of what does not superpose in one like it."""
+        return self.model.noise.copy()
+
     def fit_ip(
         self, chargeability: Floats, previous: ChargeabilityField | None = None
     ) -> ChargeabilityField:
@@ -80,7 +88,13 @@ class ResistanceField:
 
     def placed(self, points: Floats) -> Quadrupoles:
         corners = np.asarray(points, dtype=float).reshape(-1, 4, 3) - self.origin
-        return Quadrupoles.at(corners, self.model.quads.spacing_m)
+        own = self.model.quads
+        quads = Quadrupoles.at(corners, own.spacing_m)
+        if own.burial_m is None:
+            return quads
+        nearest = cKDTree(own.points[own.used, :2]).query(quads.points[:, :2])[1]
+        surface_m = (own.points[:, 2] + own.burial_m)[own.used[nearest]]
+        return replace(quads, burial_m=np.maximum(surface_m - quads.points[:, 2], 0))
 
 
 class ChargeabilityField:
@@ -107,8 +121,7 @@ class ChargeabilityField:
         self._usual = float(np.median(settled))
         self._spread = 3 * scatter(settled - self._usual) or abs(self._usual) or 1.0
         self._model = Model(
-            readings.quads.points,
-            readings.quads.abmn[self._known],
+            readings.quads[self._known],
             ohm,
             ohm * (known - self._usual) / self._spread,
             np.zeros(len(ohm)),

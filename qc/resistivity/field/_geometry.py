@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +23,7 @@ class Quadrupoles:
     points: Floats
     abmn: Ints
     spacing_m: float
+    burial_m: Floats | None = None  # of each point, if any is below the surface
 
     @staticmethod
     def at(corners: Floats, spacing_m: float) -> Quadrupoles:
@@ -37,7 +38,7 @@ class Quadrupoles:
         return len(self.abmn)
 
     def __getitem__(self, rows: Ints | Flags | slice) -> Quadrupoles:
-        return Quadrupoles(self.points, self.abmn[rows], self.spacing_m)
+        return replace(self, abmn=self.abmn[rows])
 
     def matches(self, other: Quadrupoles) -> bool:
         return np.array_equal(self.abmn, other.abmn) and np.array_equal(self.corners, other.corners)
@@ -75,8 +76,13 @@ class Quadrupoles:
 
     @cached_property
     def uniform(self) -> Floats:
-        """Resistance over a half-space of 1 ohm m."""
-        return half_space_ohm(self.distances_m, self.signs)
+        """Resistance over a half-space of 1 ohm m, where a buried source has an image."""
+        direct = half_space_ohm(self.distances_m, self.signs)
+        if self.burial_m is None:
+            return direct
+        depth_m = np.r_[0, self.burial_m][self.abmn]
+        image_m = np.sqrt(self.distances_m**2 + 4 * depth_m[:, _SOURCE] * depth_m[:, _RECEIVER])
+        return (direct + half_space_ohm(image_m, self.signs)) / 2
 
     def uniform_shifted(self, step: Floats) -> Floats:
         """(n, 4) values of `uniform`, with each electrode in turn moved by `step`."""

@@ -59,11 +59,16 @@ class LocalFit:
         self._posterior = Patch(self._basis, others, prior.noise.of(others)).posterior()
         self._own, self._noise = own, prior.noise.of(own)
 
-    def weigh(self, points: Floats, scatter: float = 0.0) -> Evidence:
-        """For all electrodes being at `points`, and these adding a relative `scatter`."""
+    def usual_gain(self) -> float:
+        """Their readings over what the others expect."""
+        expected = self._posterior.each(self._basis.at(self._own.quads))[0]
+        return float(np.median(self._own.value / np.where(expected == 0, np.inf, expected)))
+
+    def weigh(self, points: Floats, scatter: float = 0.0, gain: float = 1.0) -> Evidence:
+        """For all electrodes being at `points`, and these adding a `scatter` or having a `gain`."""
         terms = self._basis.at(replace(self._own.quads, points=points))
         expected, covariance = self._posterior.joint(terms)
-        residual = self._own.value - expected
+        residual = self._own.value / gain - expected
         noise = self._noise + (scatter * self._own.ohm) ** 2
         excess: Floats = np.zeros(len(residual))
         best = Evidence(-np.inf, 1.0)
@@ -72,6 +77,7 @@ class LocalFit:
             white = whiten @ residual
             outliers = np.count_nonzero(excess)
             fit = np.log(whiten.diagonal()).sum() - white @ white / 2 - _OUTLIER_COST * outliers
+            fit -= len(residual) * np.log(gain)
             best = max(best, Evidence(float(fit), float(outliers / len(excess))))
             excess = excess_variance(white @ whiten, (whiten**2).sum(axis=0), excess)
         return best

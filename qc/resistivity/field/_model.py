@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from qc._arrays import Floats, Ints
-from qc._layout import spacing
+from qc._layout import Frame, spacing
 from qc.resistivity.field._basis import Basis
 from qc.resistivity.field._focus import focused
 from qc.resistivity.field._geometry import Quadrupoles
@@ -17,10 +17,9 @@ from qc.resistivity.field._neighbours import Neighbours
 from qc.resistivity.field._patch import Patch
 from qc.resistivity.field._prior import Prior, settled_count
 from qc.resistivity.field._readings import Readings
-from qc.resistivity.field._tiling import tiles
+from qc.resistivity.field._tiling import PatchSize, tiles
 
 _MOST_SCATTERERS_IN_WHOLE = 8000
-_MOST_SCATTERERS_IN_PATCH = 2500
 _MOST_REWEIGHTED = 150
 _MOST_FOCUSED = 8  # patches; focusing triples the cost of each
 
@@ -28,15 +27,14 @@ _MOST_FOCUSED = 8  # patches; focusing triples the cost of each
 class Model:
     def __init__(
         self,
-        points: Floats,
-        abmn: Ints,
+        quads: Quadrupoles,
         ohm: Floats,
         value: Floats,
         sigma: Floats,
         previous: Model | None,
     ) -> None:
         settled = settled_count(len(ohm))
-        quads = Quadrupoles(points, abmn, 1.0)
+        points = quads.points
         self.quads = quads = replace(quads, spacing_m=spacing(points[quads[:settled].used]))
         self.readings = readings = Readings(quads, ohm, value, sigma)
         if previous is not None and not previous.prior.still_suits(readings[:settled]):
@@ -46,7 +44,8 @@ class Model:
         # In steps, so that an error model which drifts a little leaves most rows as they were.
         noise = 2 ** (np.round(2 * np.log2(self.prior.noise.of(readings))) / 2)
         places = quads.places()
-        self._tiles = tiles(places, settled)
+        self._size = PatchSize.of(settled, Frame.of(points[quads[:settled].used]).is_line)
+        self._tiles = tiles(places, settled, self._size)
         self._focusing: bool = len(self._tiles) <= _MOST_FOCUSED
         earlier = previous.patches if previous and previous._focusing == self._focusing else []
         self.patches: list[Patch] = []
@@ -62,8 +61,8 @@ class Model:
 
         # Where the resistance itself is fitted, an outlier's says nothing of a sound one's noise.
         size = self.expected if value is ohm else ohm
-        sound = np.maximum(self.prior.noise.variance(quads, size), sigma**2)
-        self.sigma = np.sqrt(variance + sound)
+        self.noise = np.sqrt(self.prior.noise.variance(quads, size))
+        self.sigma = np.sqrt(variance + np.maximum(self.noise, sigma) ** 2)
         self.neighbours = Neighbours(places, (value - self.expected) / self.sigma)
 
     def left_out(self) -> tuple[Floats, Floats]:
@@ -124,7 +123,7 @@ class Model:
             ):
                 return patch
         ground = Ground(quads.points[quads.used], quads.spacing_m)
-        sizes, most = self.prior.sizes, _MOST_SCATTERERS_IN_PATCH
+        sizes, most = self.prior.sizes, self._size.scatterers
         basis = Basis.of(ground, quads, readings.ohm, sizes, readings.contacts(), most)
         if self._focusing:
             basis = focused(basis, readings, self.prior.noise)

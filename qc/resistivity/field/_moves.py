@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -16,6 +16,7 @@ _NEIGHBOURS = 13
 _SHAPE_FIRST = 5.0  # resistivity changes faster with depth than along the ground
 _FEWEST = 4
 _LEAST_SHARE = 0.25
+_LEAST_LOG_GAIN, _UNSTEADIEST = 0.3, 0.6  # and its scatter, as a share of it
 _LEAST_SHIFT_GAIN = 12.0  # rough ground earns a small gain for a shift, but none for a swap
 
 
@@ -33,13 +34,7 @@ class Move:
         return moved
 
 
-def likely_moves(quads: Quadrupoles, ohm: Floats) -> list[Move]:
-    """Those that bring many readings nearer to the resistivity around them, best first."""
-    screen = _Screen(quads, ohm)
-    return sorted([*screen.swaps(), *screen.shifts()], key=lambda move: -move.gain)
-
-
-class _Screen:
+class Screen:
     def __init__(self, quads: Quadrupoles, ohm: Floats) -> None:
         logs, telling = log_resistivities(quads, ohm)
         logs = np.where(telling, logs, np.median(logs[telling]))
@@ -53,7 +48,24 @@ class _Screen:
         self._misfit = self._misfit_of(np.arange(len(ohm)), quads.uniform)
         self._rough = max(scatter(self._misfit), 0.03)
 
-    def swaps(self) -> list[Move]:
+    def likely_moves(self) -> list[Move]:
+        """Those that bring many readings nearer to the resistivity around them, best first."""
+        return sorted([*self._swaps(), *self._shifts()], key=lambda move: -move.gain)
+
+    def likeliest_gain(self) -> tuple[int, float] | None:
+        """An electrode whose readings are all too large or too small by one factor, and that."""
+        quads = self._quads
+        telling = (self._seen * quads.uniform > 0) & (quads.uniform**2 > self._floor)
+        rows, slot = np.nonzero(quads.abmn * telling[:, None])
+        numbers, logs = quads.abmn[rows, slot], np.log(self._seen[rows] / quads.uniform[rows])
+        count = np.bincount(numbers, minlength=len(quads.points) + 1)
+        mean, square = (np.bincount(numbers, logs**k, len(count)) / count.clip(1) for k in (1, 2))
+        steady = (count >= 2 * _FEWEST) & (np.abs(mean) > _LEAST_LOG_GAIN)
+        steady &= square < (1 + _UNSTEADIEST**2) * mean**2
+        electrode = int(np.argmax(steady * count * mean**2))
+        return (electrode, np.exp(np.median(logs[numbers == electrode]))) if steady.any() else None
+
+    def _swaps(self) -> list[Move]:
         quads = self._quads
         used = quads.used + 1
         nearest = cKDTree(quads.points[used - 1]).query(quads.points[used - 1], k=[2, 3])[1]
@@ -65,14 +77,14 @@ class _Screen:
         pair, rows = np.nonzero(touches[pairs[:, 0]] | touches[pairs[:, 1]])
         abmn, first, second = quads.abmn[rows], pairs[pair, :1], pairs[pair, 1:]
         abmn = np.where(abmn == first, second, np.where(abmn == second, first, abmn))
-        uniform = Quadrupoles(quads.points, abmn, quads.spacing_m).uniform
+        uniform = replace(quads, abmn=abmn).uniform
         gains = self._gains(pair, len(pairs), rows, uniform)
         return [
             Move((int(e), int(f)), quads.points[[f - 1, e - 1]], float(gain))
             for (e, f), gain in zip(pairs[gains > 0], gains[gains > 0], strict=True)
         ]
 
-    def shifts(self) -> list[Move]:
+    def _shifts(self) -> list[Move]:
         quads = self._quads
         ground = Ground(quads.points[quads.used], quads.spacing_m)
         angles = np.arange(0, 2 * np.pi, np.pi if ground.is_line else np.pi / 4)

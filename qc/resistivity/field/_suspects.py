@@ -12,7 +12,7 @@ from qc.resistivity.field._field import ResistanceField
 from qc.resistivity.field._geometry import Quadrupoles
 from qc.resistivity.field._local_fit import LocalFit
 from qc.resistivity.field._model import Model
-from qc.resistivity.field._moves import Move, likely_moves
+from qc.resistivity.field._moves import Move, Screen
 from qc.resistivity.field._readings import Readings
 
 _MOST_CLEARED = 2
@@ -31,12 +31,12 @@ _FEWEST_READINGS = 10
 
 @dataclass(frozen=True)
 class Suspect:
-    """`value` is the relative scatter of a noisy electrode, or else a distance in metres.
+    """`value` is the relative scatter of a noisy electrode, a weak one's gain, or else metres.
 
     `strength` is in sigmas: of a noisy electrode's usual miss, or of the evidence for a move.
     """
 
-    kind: Literal["noisy", "swapped", "misplaced"]
+    kind: Literal["noisy", "swapped", "misplaced", "weak"]
     electrodes: tuple[int, ...]
     strength: float
     value: float
@@ -46,7 +46,8 @@ def suspect_electrodes(field: ResistanceField) -> list[Suspect]:
     """Swapped and misplaced electrodes, and then noisy ones. None is named twice."""
     model = field.model
     noisy = _noisy(model, _free_of(model.quads, []))
-    moved = _moved(model, noisy)
+    screen = Screen(model.quads, model.readings.ohm)
+    moved = _weak(model, screen) or _moved(model, screen, noisy)
     # Where readings overlap too little to test superposition, a move looks like noise as well.
     return moved + _noisy(model, _free_of(model.quads, moved)) if moved else noisy
 
@@ -55,13 +56,28 @@ def _free_of(quads: Quadrupoles, suspects: list[Suspect]) -> Flags:
     return ~quads.touching([number for suspect in suspects for number in suspect.electrodes])
 
 
-def _moved(model: Model, noisy: list[Suspect]) -> list[Suspect]:
+def _weak(model: Model, screen: Screen) -> list[Suspect]:
+    """No ground scales all of an electrode's readings alike, whatever their length."""
+    if (likeliest := screen.likeliest_gain()) is None:
+        return []
+    (electrode, gain), points = likeliest, model.quads.points
+    if (fit := LocalFit.of(model.readings, model.prior, (electrode,))) is None:
+        return []
+    # The screen's is against neighbours, of which some are its own.
+    gain = closer if (closer := fit.usual_gain()) > 0 else gain
+    scaled = fit.weigh(points, gain=gain)
+    sigmas = scaled.sigmas_over(fit.weigh(points))
+    is_mended = sigmas > _MISPLACED_SIGMAS and scaled.outlier_share <= _MOST_OUTLIERS
+    return [Suspect("weak", (electrode,), sigmas, float(gain))] * is_mended
+
+
+def _moved(model: Model, screen: Screen, noisy: list[Suspect]) -> list[Suspect]:
     """Each fault is put right before the next is sought, so that neighbours go unblamed."""
     readings = model.readings
     found: list[Suspect] = []
     tried: set[int] = set()
     cleared = 0
-    moves = likely_moves(readings.quads, readings.ohm)
+    moves = screen.likely_moves()
     while cleared < _MOST_CLEARED and len(found) < _MOST_CONFIRMED:
         move = next((move for move in moves if tried.isdisjoint(move.electrodes)), None)
         if move is None:
@@ -76,7 +92,7 @@ def _moved(model: Model, noisy: list[Suspect]) -> list[Suspect]:
         suspect, points = verdict
         found.append(suspect)
         readings = replace(readings, quads=replace(readings.quads, points=points))
-        moves = likely_moves(readings.quads, readings.ohm)
+        moves = Screen(readings.quads, readings.ohm).likely_moves()
     return found
 
 

@@ -9,8 +9,7 @@ import numpy as np
 from qc._arrays import Floats, Ints
 
 LARGEST_WHOLE = 2500
-_LARGEST_CORE = 750
-_HALO = 450
+_LONG_LINE = 6000  # readings
 _SAMPLE = 650
 _SAMPLES = 2
 
@@ -34,12 +33,28 @@ class Tile:
         return np.sort(np.argsort(away, kind="stable")[: len(inside) + halo])
 
 
-def tiles(places: Floats, settled: int) -> list[tuple[Tile, Ints]]:
+@dataclass(frozen=True)
+class PatchSize:
+    core: int  # readings, at most
+    halo: int
+    scatterers: int
+
+    @staticmethod
+    def of(count: int, is_line: bool) -> PatchSize:
+        """On a long line small patches predict as well, in a third of the time. Not on an area."""
+        return (
+            PatchSize(400, 200, 800)
+            if is_line and count > _LONG_LINE
+            else PatchSize(750, 450, 2500)
+        )
+
+
+def tiles(places: Floats, settled: int, size: PatchSize) -> list[tuple[Tile, Ints]]:
     """Each tile and its patch's readings. Cuts follow the `settled` first ones, and so stay put."""
     if len(places) <= LARGEST_WHOLE:
         return [(_everywhere(places), np.arange(len(places)))]
-    cut = _split(_everywhere(places), places, settled, _LARGEST_CORE)
-    return [(tile, tile.members(places, _HALO)) for tile in cut]
+    cut = _split(_everywhere(places), places, settled, size.core)
+    return [(tile, tile.members(places, size.halo)) for tile in cut]
 
 
 def samples(places: Floats) -> list[Ints]:

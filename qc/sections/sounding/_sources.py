@@ -40,7 +40,7 @@ def sources(measured: Measured, azimuth_deg: float | None, across_m: float) -> I
         raise UnsupportedError(TOO_FEW)
     stakes = _on_the_surface(measured.stakes)
     ohm_m = geometric_factor_m(measured.positions, measured.pairs.abmn) * measured.pairs.mean_ohm
-    rows = np.flatnonzero(measured.fitted & (ohm_m > 0))
+    rows = np.flatnonzero(measured.fitted & (measured.usable | ~measured.sound) & (ohm_m > 0))
     if len(rows) < FEWEST_READINGS:
         raise UnsupportedError(
             "Too few readings have a positive apparent resistivity. "

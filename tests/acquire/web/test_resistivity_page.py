@@ -18,6 +18,7 @@ VIEWS = {
     "r R₀": "distance",
     "Potential": "potential",
     "Reciprocals": "reciprocals",
+    "Limits": "limits",
     "IP": "decays chargeability",
     "Progress": "order",
 }
@@ -158,3 +159,13 @@ def test_an_electrode_is_switched_off_from_its_history_and_on_again(open_page, t
         first = page.locator('[data-figure="electrodes"] .point').first.bounding_box()
         page.touchscreen.tap(first["x"] + first["width"] / 2, first["y"] + first["height"] / 2)
         expect(caption(page, "misfits")).to_contain_text("Electrode 1 is in")
+
+        look(page, "Limits", "limits")
+        page.get_by_label("Reciprocal error over").fill("1")
+        expect(caption(page, "limits")).to_contain_text("sound readings would be left out")
+        page.get_by_role("button", name="Leave those out").tap()
+        expect(caption(page, "limits")).to_contain_text("sound readings are left out")
+        page.tap("#tab-now")
+        page.get_by_role("button", name="Show me").first.tap()
+        page.get_by_text("What the 2-D section says").tap()
+        drawn(page, "section-misfit")

@@ -45,7 +45,7 @@ def test_an_outlier_is_named_and_measuring_it_again_clears_it(abmn):
     ohm[row] *= 3
     first = meter.run(abmn, ohm=ohm)
     result = meter.assess(first)
-    assert [(f.kind, f.severity) for f in found(result)] == [("outlier", "redo")]
+    assert [(f.kind, f.severity) for f in found(result)] == [("outlier", "watch")]
     assert to_measure(result)[0] == tuple(abmn[row])
     assert found(meter.assess(first, meter.run(abmn[[row]], "again.ohm"))) == []
 
@@ -82,7 +82,7 @@ def test_without_positions_reciprocity_is_still_checked():
 def test_weak_readings_ask_for_more_current_and_not_for_repeats():
     meter = Meter(floor_ohm=0.02)
     result = meter.assess(meter.run(BOTH))
-    assert [finding.kind for finding in found(result)] == ["low-snr"]
+    assert [finding.kind for finding in found(result)] == ["reciprocity", "low-snr"]
     assert len(result.advice) <= 2
 
 

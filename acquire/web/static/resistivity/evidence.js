@@ -1,6 +1,8 @@
 // What a resistivity finding rests on.
-import { latestOnly } from "../api.js";
+import { getJson, latestOnly } from "../api.js";
 import { element } from "../dom.js";
+import { style } from "../lazy.js";
+import { plotOf } from "../section/plots.js";
 import { accused } from "./accused.js";
 import { around } from "./around.js";
 import { drawElectrodes } from "./electrode-map.js";
@@ -25,12 +27,31 @@ function positions() {
   return { parts: [map.root], show };
 }
 
+// The 2-D section has its say only when asked, since it is slow to come.
+function sectionMisfit() {
+  const plot = plotOf("section-misfit");
+  const ontoggle = async () => {
+    if (!root.open) return;
+    const { working = [], notes = [] } = await getJson("api/sections/ert").catch(({ message }) => ({ notes: [message] }));
+    const misfit = working.find(({ title }) => title === "Misfit by electrode");
+    words.textContent = notes.join(" ");
+    plot.root.hidden = !misfit;
+    if (misfit) await plot.show(misfit);
+  };
+  const [summary, words] = [element("summary", {}, "What the 2-D section says"), element("p", {}, "Working it out…")];
+  const root = element("details", { className: "seismic ert-wide", ontoggle }, summary, words, plot.root);
+  plot.root.hidden = true;
+  style("seismic");
+  return { parts: [root], show() {} };
+}
+
 // The electrodes of one cable share a finding, so the crew can step through them.
 function ofElectrodes({ kind, electrode, message, fixes }, refresh) {
   const swap = fixes.find(({ correction }) => correction.kind === "swap")?.correction;
   const views = [history({ contactFirst: kind !== "bad-electrode" })];
   if (swap) views.unshift(around(swap.electrodes));
   else if (kind === "bad-electrode") views.push(around());
+  views.push(sectionMisfit());
   const [map, picker] = [wideMap("Where it is"), electrodePicker(refresh)];
   picker.root.hidden = true;
   let cause;

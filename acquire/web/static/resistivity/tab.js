@@ -5,6 +5,7 @@ import { distance } from "./distance.js";
 import { electrodes } from "./electrodes.js";
 import { fetched } from "./figure.js";
 import { ip } from "./ip.js";
+import { limits } from "./limits.js";
 import { potential } from "./potential.js";
 import { progress } from "./progress.js";
 import { reciprocals } from "./reciprocals.js";
@@ -17,6 +18,7 @@ const VIEWS = {
   distance: ["r R₀", distance],
   potential: ["Potential", potential],
   reciprocals: ["Reciprocals", reciprocals],
+  limits: ["Limits", limits],
   ip: ["IP", ip],
   progress: ["Progress", progress],
 };

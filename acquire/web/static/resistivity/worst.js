@@ -3,7 +3,7 @@ import { element } from "../dom.js";
 import { prefixed, rounded } from "./numbers.js";
 
 export const SIDES = ["As first measured", "Reciprocal"];
-const ABOUT_IP = ["bad-decay", "ip-reciprocity"];
+const ABOUT_IP = ["bad-decay", "ip-reciprocity", "ip-outlier"];
 const WITH_FIELD = ["outlier", "reciprocity", "no-value", "unchecked"];
 
 export function tabled({ count, worst }, kind) {

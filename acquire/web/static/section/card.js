@@ -6,23 +6,26 @@ export function card(method, title) {
   let answer;
   const picture = plotOf(method);
   const [words, notes, files] = [element("p", {}, `${title}: working it out…`), element("ul"), element("p", { className: "row" })];
-  const working = [];
+  const [working, beside] = [[], element("div")];
   const more = element("details", { hidden: true, ontoggle: showWorking }, element("summary", {}, "Fit, working and files"), files);
   picture.root.hidden = true;
 
+  // Further sections, such as the chargeability's, are always in sight.
   async function showWorking() {
-    if (!more.open || answer.reason) return;
-    while (working.length < answer.working.length) {
-      working.push(plotOf(`${method}-${working.length + 1}`));
-      more.append(working.at(-1).root);
+    if (answer.reason) return;
+    while (working.length < answer.working.length) working.push(plotOf(`${method}-${working.length + 1}`));
+    for (const [k, { root, show }] of working.entries()) {
+      const plot = answer.working[k];
+      const parent = plot?.axes === "section" ? beside : more;
+      root.hidden = !plot;
+      if (root.parentElement !== parent) parent.append(root);
+      if (plot && (parent === beside || more.open)) await show(plot);
     }
-    working.forEach(({ root }, k) => (root.hidden = k >= answer.working.length));
-    for (const [k, plot] of answer.working.entries()) await working[k].show(plot);
   }
 
   async function show(latest, common) {
     answer = latest;
-    picture.root.hidden = more.hidden = Boolean(answer.reason);
+    picture.root.hidden = beside.hidden = more.hidden = Boolean(answer.reason);
     words.textContent = answer.reason ? `${title}: ${answer.reason}` : answer.summary;
     redraw(notes, answer.notes ?? [], (all) => all.map((note) => element("li", {}, note)));
     if (answer.reason) return;
@@ -31,7 +34,7 @@ export function card(method, title) {
     await picture.show(answer.picture, common);
     await showWorking();
   }
-  const root = element("article", {}, picture.root, words, notes, more);
+  const root = element("article", {}, picture.root, beside, words, notes, more);
   root.dataset.method = method;
   return { root, show };
 }

@@ -4,6 +4,7 @@ import { figure, onTheGround, scale } from "../seismic/figure.js";
 
 const INKS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
 const SYMBOLS = ["circle", "diamond", "square", "cross", "triangle-up", "x"];
+const LEAST_RATIO = 1.1; // of the colours, so that noise does not look like a change
 const known = (values) => values.flat().filter((value) => value !== null);
 const extent = (values) => values.reduce(([a, b], v) => [Math.min(a, v), Math.max(b, v)], [Infinity, -Infinity]);
 
@@ -38,7 +39,11 @@ function heatmap(grid, [low, high] = usualRange(grid)) {
     const most = Math.max(-low, high);
     return { ...map, zmin: -most, zmax: most, colorscale: "RdBu" };
   }
-  if (grid.scale !== "log") return map;
+  if (grid.scale === "linear") return map;
+  if (grid.scale === "ratio") {
+    high = Math.max(high, 1 / low, LEAST_RATIO);
+    [low, map.colorscale] = [1 / high, "RdBu"];
+  }
   const ticks = roundNumbers(low, high);
   Object.assign(map.colorbar, { tickvals: ticks.map(Math.log10), ticktext: ticks.map(String) });
   const z = grid.values.map((row) => row.map((value) => (value > 0 ? Math.log10(value) : null)));

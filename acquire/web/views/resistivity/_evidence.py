@@ -42,7 +42,7 @@ def evidence_view(measured: Measured, kind: str) -> Json:
     labels = {"name": names(pairs.abmn[marked]), "rank": [rank.get(row) for row in marked.tolist()]}
     charged = still_charged(measured.log)
     sides, decays = pairs.rows[worst], None
-    if kind in ("bad-decay", "ip-reciprocity"):
+    if kind in ("bad-decay", "ip-reciprocity", "ip-outlier"):
         rows = sides.max(axis=1) if kind == "bad-decay" else sides[:1].ravel()
         decays = decays_view(measured, rows[:MOST_MARKED_DECAYS])
     return plan.shape() | {

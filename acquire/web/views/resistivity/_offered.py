@@ -20,6 +20,7 @@ def offered_view(state: State) -> Json:
             "distance": measured.field is not None,
             "potential": measured.field is not None,
             "reciprocals": with_reciprocals(measured).any(),
+            "limits": measured.sound.any(),
             "ip": with_ip(measured).any(),
         }
     offered["progress"] = state.spread is not None or bool(measured and len(measured.log.run))

@@ -58,7 +58,8 @@ def ip_view(measured: Measured) -> Json:
     if not known.any():
         raise ValueError("the readings have no IP")
     grows = measured.faults["bad-decay"] > 0
-    flagged = grows | (measured.faults["ip-reciprocity"] > 0) | ~measured.sound
+    flagged = grows | ~measured.sound
+    flagged |= measured.faults["ip-reciprocity"] + measured.faults["ip-outlier"] > 0
     rows = thinned(known & plan.holds(pairs.abmn), flagged)
     section = plan.in_section(pairs.abmn[rows]) | {
         "count": int(known.sum()),
