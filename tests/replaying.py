@@ -17,7 +17,8 @@ from tests.running import PATIENCE_S
 class Watcher:
     def __init__(self, player):
         self.player = player
-        transport = httpx.ASGITransport(create_app(player), client=("127.0.0.1", 1))
+        self.app = create_app(player)
+        transport = httpx.ASGITransport(self.app, client=("127.0.0.1", 1))
         self.client = httpx.AsyncClient(transport=transport, base_url="http://127.0.0.1")
 
     async def until(self, wanted):

@@ -46,7 +46,10 @@ class State(Results):
                 record.first_channel,
             )
         ]
-        readings = [
+        return {"picks": picks, "readings": self.readings(), **self.summary}
+
+    def readings(self) -> list[Json]:
+        return [
             {
                 "file": run.file,
                 **_electrodes(abmn),
@@ -63,7 +66,6 @@ class State(Results):
                 strict=True,
             )
         ]
-        return {"picks": picks, "readings": readings, **self.summary}
 
     def _sigma_ohm(self, run: Run) -> Floats:
         """Until a run has a place in a time step, only the meter can speak for it."""

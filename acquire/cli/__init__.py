@@ -29,6 +29,7 @@ _Port = Annotated[int, typer.Option(min=0, max=65535, help="The page's port; 0 t
 _Lan = Annotated[bool, typer.Option("--lan", help="Let tablets on the network in.")]
 _Browser = Annotated[bool, typer.Option(help="Open the page.")]
 _Session = Annotated[Path, typer.Argument(help="A session folder.")]
+_SessionOrJob = Annotated[Path, typer.Argument(help="A session folder, or a job of them.")]
 
 
 class _Statics(StrEnum):
@@ -80,9 +81,9 @@ def _options(
 def _demo(
     port: _Port = _DEFAULT_PORT,
     browser: _Browser = True,
-    pace: Annotated[float, typer.Option(min=0, help="Seconds between shots.")] = 4.0,
+    pace: Annotated[float, typer.Option(min=0, help="Seconds between shots.")] = 8.0,
 ) -> None:
-    """Watch simulated crews make mistakes, and put them right."""
+    """Watch a simulated crew work a job of two lines, with a fault on each."""
     from acquire.cli._demo import demo
 
     demo(port, browser, pace)
@@ -304,6 +305,7 @@ def _export(
             "--format",
             help="Picks: sgt, vs, csv. Readings: udf, res2dinv, res3dinv, r2, vtk. "
             "For ResIPy: res2dinv-no-errors. "
+            "For the office: geometry, segy, readings, log. "
             "What to measure again: sequence, ohmpi, syscal, supersting. "
             "GNSS marks: stations.",
         ),
@@ -339,13 +341,24 @@ def _export(
 
 @_app.command("report")
 def _report(
-    session: _Session,
+    session: _SessionOrJob,
     output: Annotated[Path, typer.Option(help="The file to write: .html or .pdf.")],
 ) -> None:
-    """Write the day's report. It has the layout, the log, what was found, and the main plots."""
+    """Write the report: a page for each line, then the findings, the plots and the log."""
     from acquire.cli._report import write_report
 
     write_report(session, output)
+
+
+@_app.command("package")
+def _package(
+    session: _SessionOrJob,
+    output: Annotated[Path, typer.Option(help="The file to write: .zip.")],
+) -> None:
+    """Write all that the office needs as one zip: files, exports, sections and the report."""
+    from acquire.cli._report import package
+
+    package(session, output)
 
 
 @_app.command("replay")

@@ -1,115 +1,146 @@
-"""`spreadwatch demo`: two simulated crews, who work the real drivers as people would."""
+"""`spreadwatch demo`: a simulated crew works a job of two lines, as people would."""
 
 from __future__ import annotations
 
 import asyncio
+import io
 import tempfile
+import zipfile
 from collections.abc import Callable
 from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
+from urllib.parse import quote
+from urllib.request import ProxyHandler, build_opener
 
 import numpy as np
 
 from acquire._errors import RefusedError
 from acquire._json import Json
 from acquire.analysis import State
-from acquire.cli._running import run, say
-from acquire.control import Action, MeterControl, SeismographControl
-from acquire.daemon import Daemon
-from acquire.runtime import listen
-from acquire.settings import SurveyFile
-from acquire.store import Journal
-from qc import Severity
-from simulators.instruments import DataqSimulator, Wire
+from acquire.cli._running import run_job, say
+from acquire.control import Action, MeterControl
+from acquire.daemon import Host, LiveJob
+from acquire.runtime import addresses, listen
+from acquire.settings import JobHeader
+from acquire.store import Job, write_header
+from acquire.web import Pairings
+from drivers.formats.records import as_seg2
+from simulators.instruments import Wire
 from simulators.instruments.keithley import KeithleyRig
 from simulators.resistivity import Faults, Site
 from simulators.seismic import Line, Mishaps
 
-_GEOPHONES = np.outer(4.0 * np.arange(8), [1, 0, 0])
-_STAKES = np.outer(2.0 * np.arange(24), [1, 0, 0])
-_SHOTS = {0: "", 28: "", 12: "trigger=12", 20: "dead=3", 8: "", 16: ""}  # at these metres
+_STATIONS = np.outer(2.0 * np.arange(24), [1, 0, 0])
+# At these metres. The third triggers early, and is shot again.
+_SHOTS = (0, ""), (46, ""), (22, "trigger=12"), (22, ""), (10, ""), (34, "")
+_SEISMIC, _RESISTIVITY = "Refraction line", "Resistivity line"
+_SURVEY = "[section]\ntarget_depth_m = 6\n"
+_HEADER = JobHeader(site="A simulated field", crew="Simulated", coordinate_system="Local metres")
 
 
 def demo(port: int, browser: bool, pace_s: float) -> None:
-    site, digitiser = Site(_STAKES, seed=1), DataqSimulator()
+    site = Site(_STATIONS, seed=1)
     site.faults = Faults(open={7}, outliers=0.02)
     rig = KeithleyRig(site)
     with (
         listen(port, lan=False) as listener,
-        tempfile.TemporaryDirectory(prefix="spreadwatch-") as day,
-        closing(Journal(Path(day), write=True)) as journal,
+        tempfile.TemporaryDirectory(prefix="spreadwatch-", ignore_cleanup_errors=True) as top,
         Wire(rig.source) as source,
         Wire(rig.switch) as switch,
-        Wire(digitiser) as usb,
+        closing(_new_job(Path(top))) as job,
     ):
         ports = {"port": source.port, "switch_port": switch.port}
-        survey = SurveyFile.model_validate(
-            {
-                "name": "Demo: two simulated crews",
-                "meter": {"driver": "keithley", "pulse_s": pace_s / 150, "stacks": 1} | ports,
-                "electrodes": {"count": len(_STAKES)},
-                "seismograph": {"port": usb.port, "blows": 2},
-                "geophones": {"spacing_m": 4},
-            }
-        )
-        daemon = Daemon(journal, settings=survey.settings(), rig=survey.rig())
-        say("Simulated crews are working a DATAQ seismograph and a Keithley resistivity rig.")
-        run(daemon, listener, _Crews(daemon, site, digitiser, pace_s).work(), browser=browser)
+        meter = {"driver": "keithley", "pulse_s": pace_s / 150, "stacks": 1} | ports
+        crew = _Crew(job, site, meter, addresses(listener)[0], pace_s)
+        say("A simulated crew shoots a refraction line, then drives a Keithley resistivity rig.")
+        run_job(job, listener, Pairings(), browser, crew.work())
 
 
-class _Crews:
-    def __init__(self, daemon: Daemon, site: Site, unit: DataqSimulator, pace_s: float) -> None:
-        self._daemon, self._site, self._unit, self._pace_s = daemon, site, unit, pace_s
-        self._line, self._mishaps = Line(_GEOPHONES, seed=1), Mishaps()
+def _new_job(top: Path) -> LiveJob:
+    for folder in ("Demo", "records"):
+        (top / folder).mkdir()
+    (top / "survey.toml").write_text(_SURVEY, encoding="ascii")
+    Job(top / "Demo", current=_SEISMIC).save()
+    job = LiveJob(top / "Demo", Host(survey_file=top / "survey.toml", watch=top / "records"))
+    write_header(job.live.journal.folder, _HEADER)
+    return job
+
+
+def _is_in(file: str, state: State) -> bool:
+    return state.latest_file == file
+
+
+class _Crew:
+    def __init__(self, job: LiveJob, site: Site, meter: Json, page: str, pace_s: float) -> None:
+        self._job, self._site, self._meter = job, site, meter
+        self._page, self._pace_s = page, pace_s
 
     async def work(self) -> None:
-        async with asyncio.TaskGroup() as crews:
-            crews.create_task(self._swing_the_hammer())
-            for index, (source_m, mishap) in enumerate(_SHOTS.items()):
-                if index == len(_SHOTS) // 2:
-                    await self._measure_a_spread()
-                await self._shoot(source_m, Mishaps.parse(mishap.split()))
-            say("Both lines are finished. The instruments are now yours to drive from the page.")
+        try:
+            await self._shoot_a_line()
+            await self._pack_up(_SEISMIC)
+            await asyncio.sleep(3 * self._pace_s)
+            await self._job.go_to(_RESISTIVITY, [])
+            rig = {"meter": self._meter, "electrodes": {"count": len(_STATIONS)}}
+            await self._job.set_up(rig, is_from_the_page=False)
+            await self._measure_a_spread()
+            await self._pack_up(_RESISTIVITY)
+        except RefusedError as error:  # someone at the page has taken over
+            say(f"The crew has stopped. {error}")
+        else:
+            say("Both lines are finished. The job is now yours to try from the page.")
 
     async def _until(self, wanted: Callable[[State], object]) -> State:
-        async for state in self._daemon.states():
+        async for state in self._job.live.daemon.states():
             if state is not None and not state.loading and wanted(state):
                 return state
-        raise asyncio.CancelledError
+        raise RefusedError("The line has been changed.")
 
-    async def _status(self, role: str, *phases: str) -> Json:
-        state = await self._until(lambda s: s.instruments.get(role, {}).get("phase") in phases)
-        return dict(state.instruments[role])
+    async def _status(self, *phases: str) -> Json:
+        state = await self._until(lambda s: s.instruments.get("meter", {}).get("phase") in phases)
+        return dict(state.instruments["meter"])
 
-    async def _swing_the_hammer(self) -> None:
-        """Whoever arms the seismograph."""
-        while True:
-            source_m = (await self._status("seismograph", "armed"))["source_m"]
-            gather = await asyncio.to_thread(self._line.blow, source_m, self._mishaps)
-            self._unit.hit(gather)
-            await asyncio.sleep(1 + self._pace_s / 10)
-
-    async def _shoot(self, source_m: float, mishaps: Mishaps) -> None:
-        await self._status("seismograph", "idle")
-        self._mishaps, before = mishaps, len(self._daemon.state.records)
-        with suppress(RefusedError):  # someone at the page was quicker
-            self._daemon.instruments.control(SeismographControl).arm(source_m)
-        state = await self._until(lambda state: len(state.records) > before)
-        self._mishaps = Mishaps()
-        at_fault = any(f.severity is Severity.REDO and not f.electrode for f in state.findings)
-        await asyncio.sleep(self._pace_s * (1.5 if at_fault else 0.25))
-        if at_fault and mishaps != self._mishaps:
-            await self._shoot(source_m, self._mishaps)
+    async def _shoot_a_line(self) -> None:
+        line, folder = Line(_STATIONS, seed=1), self._job.host.watch
+        assert folder is not None
+        for number, (source_m, mishap) in enumerate(_SHOTS, 1):
+            gather = await asyncio.to_thread(line.blow, source_m, Mishaps.parse(mishap.split()))
+            record = as_seg2(gather, np.array([source_m, 0.0, 0]), _STATIONS, number)
+            (folder / (name := f"{number}.dat")).write_bytes(record)
+            await self._until(partial(_is_in, name))
+            await asyncio.sleep(self._pace_s * (2.5 if mishap else 1))
 
     async def _measure_a_spread(self) -> None:
-        await self._press("start", await self._status("meter", "ready", "live", "asking", "ended"))
-        while (status := await self._status("meter", "asking", "ended"))["phase"] == "asking":
-            await asyncio.sleep(1.5 * self._pace_s)
+        await self._press("start", await self._status("ready", "live", "asking", "ended"))
+        while (status := await self._status("asking", "ended"))["phase"] == "asking":
+            await asyncio.sleep(2.5 * self._pace_s)
             self._site.faults.open.clear()
             await self._press("mended", status)
-        await asyncio.sleep(2 * self._pace_s)
 
     async def _press(self, action: Action, status: Json) -> None:
-        with suppress(RefusedError):
-            meter = self._daemon.instruments.control(MeterControl)
+        with suppress(RefusedError):  # someone at the page was quicker
+            meter = self._job.live.daemon.instruments.control(MeterControl)
             await meter.command(action, status["turn"], "The simulated crew")
+
+    async def _pack_up(self, name: str) -> None:
+        """The crew looks at the page like anyone else, and the depth is worked out for them."""
+        while not self._job.live.daemon.state.reach_is_current:
+            await self._fetched("api/reach")
+        await self._until(lambda state: state.summary["pack_up"]["ready"])
+        say(f"{name}: you can pack up.")
+        await asyncio.sleep(self._pace_s)
+        await self._job.finish(name)
+        route = f"api/lines/{quote(name)}/package.zip"
+        with zipfile.ZipFile(io.BytesIO(await self._fetched(route))) as package:
+            say(f"Its package has {len(package.namelist())} files: {self._page}{route}")
+
+    async def _fetched(self, route: str) -> bytes:
+        def fetch() -> bytes:
+            with build_opener(ProxyHandler({})).open(self._page + route) as answer:
+                return bytes(answer.read())
+
+        try:
+            return await asyncio.to_thread(fetch)
+        except OSError as error:
+            raise RefusedError(f"The page did not answer ({error}).") from error

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 
 from acquire._errors import UsageError
 from acquire.cli._running import run
 from acquire.runtime import listen
+from acquire.store import finished_lines, job_of
 from acquire.training import (
     FASTEST,
     SLOWEST,
@@ -29,7 +31,8 @@ def replay(
     train = train or session.startswith(_LESSON)
     player = Player(_recording(session, train, plant), speed, train=train)
     with listen(port, lan=lan) as listener:
-        run(player, listener, browser=browser)
+        job = None if session.startswith(_LESSON) else job_of(Path(session))
+        run(player, listener, browser=browser, lines=partial(finished_lines, job) if job else dict)
 
 
 def _recording(session: str, train: bool, plant: int | None) -> Recording:

@@ -23,6 +23,7 @@ from acquire._errors import UsageError
 from acquire.daemon import LiveJob
 from acquire.runtime import Broadcast, addresses
 from acquire.web import JobApp, Pairings, Server, create_app
+from acquire.web.routes import FinishedLines
 
 _M_ARENA_MAX = -8
 _CTRL_CLOSE_EVENT, _CLOSING_S = 2, 5.0  # Windows allows no longer
@@ -35,13 +36,20 @@ def run(
     *more: Coroutine[None, None, None],
     pairings_file: Path | None = None,
     browser: bool = False,
+    lines: FinishedLines = dict,
 ) -> None:
     pairings = Pairings(pairings_file)
-    server = Server(create_app(broadcast, pairings, addresses(listener)[1:]), broadcast)
+    server = Server(create_app(broadcast, pairings, addresses(listener)[1:], lines), broadcast)
     _serve(server, listener, pairings, [broadcast.run(), _echo(broadcast), *more], browser)
 
 
-def run_job(job: LiveJob, listener: socket.socket, pairings: Pairings, browser: bool) -> None:
+def run_job(
+    job: LiveJob,
+    listener: socket.socket,
+    pairings: Pairings,
+    browser: bool,
+    *more: Coroutine[None, None, None],
+) -> None:
     async def echo() -> None:
         while job.live.daemon.is_handed_over or not job.live.daemon.has_stopped:
             await job.ready.wait()
@@ -49,7 +57,7 @@ def run_job(job: LiveJob, listener: socket.socket, pairings: Pairings, browser: 
             await _echo(job.live.daemon)
 
     app = JobApp(job, pairings, addresses(listener)[1:])
-    _serve(Server(app, app), listener, pairings, [job.run(), echo()], browser)
+    _serve(Server(app, app), listener, pairings, [job.run(), echo(), *more], browser)
 
 
 def _serve(

@@ -120,11 +120,12 @@ class LiveJob:
             await asyncio.to_thread(self.job.save)
             self.live.daemon.note_job(self.about(self.current))
 
-    async def set_up(self, changes: Json) -> None:
+    async def set_up(self, changes: Json, *, is_from_the_page: bool = True) -> None:
         before = self.job.set_up
         after = before | {key: merged(before.get(key), value) for key, value in changes.items()}
         survey = overlaid(self._survey, after)
-        await asyncio.to_thread(check_connections, self.survey(), survey)
+        if is_from_the_page:
+            await asyncio.to_thread(check_connections, self.survey(), survey)
         watch, mirror = self.folder("watch", after), self.folder("mirror", after)
         try:
             check_places(self.job.folder, watch, mirror, survey)

@@ -112,6 +112,12 @@ class Job:
         )
 
 
+def finished_lines(folder: Path) -> dict[str, Path]:
+    """Their sessions, by name."""
+    job = Job.read(folder)
+    return {line.name: job.session(line) for line in job.lines if line.finished}
+
+
 def claim_job(folder: Path) -> sqlite3.Connection | None:
     """Held until it is closed. On a disk that takes nothing, the current line says so."""
     if (folder / SESSION_MARK).is_file():

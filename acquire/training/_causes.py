@@ -78,7 +78,7 @@ CAUSES: dict[Subject, dict[str, Cause]] = {
             "Readings disagree with their reciprocals or neighbours, with no electrode in common.",
             (
                 *("outlier", "reciprocity", "no-value", "negative-resistivity", "low-snr"),
-                *("polarisation", "drift", "bad-decay", "ip-reciprocity"),
+                *("polarisation", "drift", "bad-decay", "ip-reciprocity", "ip-outlier"),
             ),
         ),
     },

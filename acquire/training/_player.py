@@ -12,6 +12,8 @@ from acquire._json import Json
 from acquire.analysis import State
 from acquire.runtime import Broadcast
 from acquire.store import Event
+from acquire.training._classroom import Classroom, Student
+from acquire.training._marking import Answer
 from acquire.training._recording import Recording
 from acquire.training._seek import Seeker
 from acquire.training._timeline import Timeline
@@ -25,17 +27,22 @@ class Player(Broadcast):
 
     def __init__(self, recording: Recording, speed: float = 1.0, *, train: bool = False) -> None:
         super().__init__()
+        self.classroom, self._speed, self._loaded = Classroom(), speed, 0
+        self._commanded = asyncio.Event()
+        self.load(recording, train=train)
+
+    def load(self, recording: Recording, *, train: bool = True) -> None:
+        """In place of the last. The class stays, and its scores begin again."""
+        self._training = Training(recording, self.classroom) if train else None
+        self.classroom.forget_answers()
         self._recording, self._timeline = recording, Timeline(recording.events)
-        self._seeker = Seeker(recording)
-        self._training = Training(recording) if train else None
+        self._seeker, self._loaded, self._depths = Seeker(recording), self._loaded + 1, None
         self._stops = self._timeline.stops
         if self._training:
             self._stops = [*self._training.positions, self._timeline.end]
-        self._position, self._wanted = 0, self._stops[0]
-        self._speed, self._playing = speed, not train
+        self._position, self._wanted, self._playing = 0, self._stops[0], not train
         self._since_s = time.monotonic()  # when the present position began to be played
-        self._commanded = asyncio.Event()
-        self._known = self.analysed  # with nothing withheld
+        self._known = State(loading=True)  # with nothing withheld
         self._announce()
 
     async def events(self) -> list[Event]:
@@ -84,12 +91,36 @@ class Player(Broadcast):
         self._speed = speed
         self._announce()
 
-    def judge(self, position: int, cause: str, author: str) -> None:
+    def judge(self, position: int, answer: Answer, author: str) -> None:
+        """Reveals the result, to the whole class if there is one."""
+        self._at(position).reveal(position, self._known, answer, author)
+        self._announce()
+
+    def join(self, name: str) -> str:
+        self._trained()
+        token = self.classroom.join(name)
+        self._announce()
+        return token
+
+    def dismiss_class(self) -> None:
+        self.classroom.dismiss()
+        self._announce()
+
+    def answer(self, position: int, student: Student, answer: Answer) -> None:
+        self._at(position).take(position, student, answer)
+        self._announce()
+
+    def status_of(self, student: Student) -> Json:
+        return self._trained().status_of(student, self._position)
+
+    def results(self) -> list[list[object]]:
+        return self._trained().results()
+
+    def _at(self, position: int) -> Training:
         training = self._trained()
         if not position == self._position == self._wanted or self._known.loading:
             raise RefusedError("The replay has moved on. Look again.")
-        training.judge(position, self._known, cause, author)
-        self._announce()
+        return training
 
     def start_again(self) -> None:
         self._trained().forget()
@@ -109,7 +140,10 @@ class Player(Broadcast):
         return next((stop for stop in self._stops if stop > self._wanted), self._wanted)
 
     async def _wind_to(self, position: int) -> None:
-        state = await asyncio.to_thread(self._seeker.state_after, self._timeline.known(position))
+        seeker = self._seeker
+        state = await asyncio.to_thread(seeker.state_after, self._timeline.known(position))
+        if seeker is not self._seeker:  # another recording has been loaded
+            return
         if self._known.loading:  # the first analysis is slow, and no part of the day
             self._since_s = time.monotonic()
         if position <= self._reach():  # the training may have been started again meanwhile
@@ -145,6 +179,7 @@ class Player(Broadcast):
             "playing": self._playing,
             "speed": self._speed,
             "clock_s": latest.clock_s if latest else None,
+            "recording": self._loaded,
             "note": self._recording.note,
             "told": None if self._training else self._told_otherwise(),
             "training": self._training.status(self._position) if self._training else None,

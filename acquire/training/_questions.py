@@ -25,6 +25,7 @@ class Question:
     about: Subject
     file: str
     title: str
+    is_picking: bool = False
 
 
 def questions(recording: Recording) -> list[Question]:
@@ -54,7 +55,10 @@ def _on_files(recording: Recording, happened: Sequence[Event]) -> Iterator[Quest
             about: Subject = "resistivity" if entry.meter else "seismic"
             title = f"shot {entry.label}" if len(entry.headings) == 1 else entry.name
             begun = since[event.body["stored"]]
-            yield Question(position[event.seq], begun, event.seq, about, entry.name, title)
+            is_picking = bool((truth := recording.truths.get(event.seq)) and truth.times_s)
+            yield Question(
+                position[event.seq], begun, event.seq, about, entry.name, title, is_picking
+            )
 
 
 def _on_spreads(happened: Sequence[Event]) -> Iterator[Question]:

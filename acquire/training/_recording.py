@@ -27,6 +27,7 @@ class Truth:
 
     cause: str
     words: str
+    times_s: tuple[float, ...] = ()  # the modelled first breaks, where the task is to pick them
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ from dataclasses import fields, replace
 import numpy as np
 
 from acquire.analysis import State
+from acquire.analysis.seismic import Picked
 from acquire.training._questions import Question
 from qc.resistivity import Assessment as ResistivityAssessment
 from qc.resistivity import Measured, TimeStep
@@ -24,11 +25,17 @@ def withheld(state: State, unjudged: Sequence[Question], asking: bool) -> State:
     if files := {question.file for question in unjudged if question.about == "seismic"}:
         hidden += [*state.seismic.findings, *state.seismic.advice]
         state = _with_raw_shots(state, files)
+    if any(question.is_picking for question in unjudged):
+        state = replace(state, records=[*map(_unpicked, state.records)], seismic=Assessment())
     if any(question.about == "resistivity" for question in unjudged):
         hidden += [*state.resistivity.findings, *state.resistivity.advice]
         state = replace(state, resistivity=_raw_readings(state.resistivity.measured))
     if asking or any(question.file == state.latest_file for question in unjudged):
-        message = f"Your turn: judge {first.title}." if asking else "Data are coming in."
+        message = (
+            f"Your turn: {'pick' if first.is_picking else 'judge'} {first.title}."
+            if asking
+            else "Data are coming in."
+        )
         action = "The verdict is hidden until you have answered."
         words = {"state": "waiting", "message": message, "action": action}
         return replace(state, findings=[], advice=[], withheld=words)
@@ -60,6 +67,12 @@ def _with_raw_shots(state: State, files: Collection[str]) -> State:
     timings |= {point.blows[0]: point.timing for point in points}
     assessment = Assessment([], [], points, timings, state.seismic.frame)
     return replace(state, records=records, seismic=assessment)
+
+
+def _unpicked(record: Picked) -> Picked:
+    none = np.full(len(record.time_s), np.nan)
+    shots = [replace(s, time_s=none, sigma_s=none) for s in record.checked if isinstance(s, Shot)]
+    return replace(record, time_s=none, sigma_s=none, checked=[*shots])
 
 
 def _unexamined(shot: Shot | Examined) -> Shot | Examined:

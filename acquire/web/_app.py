@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
-from fastapi import FastAPI, Request
+from fastapi import APIRouter, FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
@@ -17,13 +17,17 @@ from acquire.daemon import Daemon, LiveJob
 from acquire.runtime import Broadcast
 from acquire.training import Player
 from acquire.web._guard import Guard
+from acquire.web._office import Office
 from acquire.web._pairings import Pairings
+from acquire.web._sections import Sections
 from acquire.web.routes import (
-    Sections,
+    FinishedLines,
+    class_routes,
     correction_routes,
     instrument_routes,
     line_routes,
     log_routes,
+    office_routes,
     pairing_routes,
     planning_routes,
     reflection_routes,
@@ -38,23 +42,31 @@ from acquire.web.routes import (
 _STATIC = Path(__file__).with_name("static")
 _ABOUT = (
     "Anyone who can reach the page may GET, unless the job is private. "
-    "Every other request needs the token from "
+    "Every other request, but a student's, needs the token from "
     "POST /api/pair, as `Authorization: Bearer TOKEN`. A refusal has its reason in `detail`."
 )
 
 
 def create_app(
-    broadcast: Broadcast, pairings: Pairings | None = None, for_tablets: Sequence[str] = ()
+    broadcast: Broadcast,
+    pairings: Pairings | None = None,
+    for_tablets: Sequence[str] = (),
+    lines: FinishedLines = dict,
 ) -> FastAPI:
     """`for_tablets` are the page's addresses on the network, if it is open to one."""
     pairings = pairings or Pairings()
-    app = line_app(broadcast, pairings, for_tablets)
+    app = line_app(broadcast, pairings, for_tablets, lines=lines)
     app.add_middleware(Guard, pairings=pairings, lan=bool(for_tablets))
     return app
 
 
 def line_app(
-    broadcast: Broadcast, pairings: Pairings, for_tablets: Sequence[str], job: LiveJob | None = None
+    broadcast: Broadcast,
+    pairings: Pairings,
+    for_tablets: Sequence[str],
+    job: LiveJob | None = None,
+    lines: FinishedLines = dict,
+    more: APIRouter | None = None,
 ) -> FastAPI:
     """It is for the caller to put a `Guard` before it."""
     for kind, suffix in (("javascript", ".js"), ("css", ".css")):
@@ -69,12 +81,16 @@ def line_app(
     app.include_router(section_routes(broadcast, sections))
     app.include_router(planning_routes())
     app.include_router(pairing_routes(pairings, list(for_tablets)))
-    app.include_router(log_routes(broadcast))
+    app.include_router(log_routes(broadcast, office := Office(broadcast)))
+    app.include_router(office_routes(broadcast, office, job))
     if job is not None:
         app.include_router(line_routes(job, broadcast))
         app.include_router(set_up_routes(job))
+    if more is not None:
+        app.include_router(more)
     if isinstance(broadcast, Player):
         app.include_router(replay_routes(broadcast))
+        app.include_router(class_routes(broadcast, lines, list(for_tablets)))
     if isinstance(broadcast, Daemon):
         app.include_router(instrument_routes(broadcast.instruments))
         app.include_router(correction_routes(broadcast))

@@ -29,6 +29,10 @@ from acquire.web._pairings import Pairings, tablet_id
 PAIR_ROUTE = "/api/pair"
 TOKEN_COOKIE = "spreadwatch"
 LINE_PREFIX = re.compile(r"^/lines/([^/]+)")
+CLASS_PREFIX = "/class"
+_PREFIX = re.compile(f"{LINE_PREFIX.pattern}|^{CLASS_PREFIX}(?=/)")
+# Students have a token of their own, which lets them do no more than answer.
+_WITHOUT_PAIRING = (PAIR_ROUTE, "/api/replay/students", "/api/replay/students/answer")
 _LOCAL_ENDINGS = (".local", ".lan", ".home.arpa", ".internal", ".localhost")
 _POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
@@ -89,7 +93,9 @@ class Guard:
             return
         if request.headers.get("origin", f"//{host}").partition("//")[2] != host:
             raise HTTPException(403, "Changes are taken from Spreadwatch's own page only.")
-        if _route(request) != PAIR_ROUTE and name_of(request, self._pairings) is None:
+        is_open = request.method == "POST" and _route(request) in _WITHOUT_PAIRING
+        is_open &= _route(request) == PAIR_ROUTE or not self._is_private()
+        if not is_open and name_of(request, self._pairings) is None:
             raise HTTPException(401, _UNPAIRED)
 
     def _within_limits(self, request: Request, receive: Receive, held: ExitStack) -> Receive:
@@ -99,8 +105,9 @@ class Guard:
         if route not in _NEVER_HELD_BACK:
             if not by_host:
                 self._rate.count(address)
-            long = {"/api/events": rooms.streams, "/api/session.zip": rooms.downloads}
-            held.enter_context(long.get(route[1], rooms.requests).taken(address, by_host=by_host))
+            room = rooms.downloads if route[1].endswith(".zip") else rooms.requests
+            room = rooms.streams if route[1] == "/api/events" else room
+            held.enter_context(room.taken(address, by_host=by_host))
         if request.method in ("GET", "HEAD"):  # no body is read
             return receive
         most_bytes = LARGEST_UPLOAD_BYTES if request.method == "PUT" else LARGEST_BODY_BYTES
@@ -130,7 +137,7 @@ class Guard:
 
 
 def _route(request: Request) -> str:
-    return LINE_PREFIX.sub("", request.scope["path"])
+    return _PREFIX.sub("", request.scope["path"])
 
 
 def _is_address(name: str) -> bool:
@@ -150,6 +157,16 @@ def is_trusted(request: Request, pairings: Pairings) -> bool:
     """To look. Streams and links can carry only a cookie, which is never enough for a change."""
     by_cookie = tablet_id(request.cookies.get(TOKEN_COOKIE, "")) in pairings.names
     return by_cookie or is_the_host(request) or name_of(request, pairings) is not None
+
+
+def trusted(refusal: str) -> Callable[[Request], None]:
+    """A route's dependency, which lets in only the host and paired tablets."""
+
+    def check(request: Request) -> None:
+        if not is_trusted(request, request.app.state.pairings):
+            raise HTTPException(401, refusal)
+
+    return check
 
 
 def is_the_host(request: Request) -> bool:

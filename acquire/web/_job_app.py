@@ -1,4 +1,4 @@
-"""A job's page: the current line at /, and any line at /lines/NAME/."""
+"""A job's page: the current line at /, any line at /lines/NAME/, and a class at /class/."""
 
 from __future__ import annotations
 
@@ -6,17 +6,21 @@ import asyncio
 import gc
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from urllib.parse import quote, unquote
 
-from fastapi import FastAPI, Request
+from fastapi import APIRouter, FastAPI, Request
 from fastapi.responses import JSONResponse, RedirectResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from acquire.daemon import LiveJob, StoredLine
 from acquire.runtime import Broadcast
+from acquire.store import finished_lines
+from acquire.training import Player
 from acquire.web._app import line_app
-from acquire.web._guard import LINE_PREFIX, Guard
+from acquire.web._guard import CLASS_PREFIX, LINE_PREFIX, Author, Guard
 from acquire.web._pairings import Pairings
+from acquire.web.routes import Choice, chosen
 
 _MOST_LOOKED_AT = 3  # each holds its picks and fields in memory
 _LAST_ANSWERS_S = 2.0  # for requests that were under way
@@ -46,6 +50,7 @@ class JobApp:
         self._job, self._pairings, self._for_tablets = job, pairings, for_tablets
         self._current: _Served | None = None
         self._looked_at: dict[str, _Served] = {}
+        self._class: _Served | None = None
         self._guarded = Guard(
             self._dispatch, pairings, lan=bool(for_tablets), is_private=self._is_private
         )
@@ -55,7 +60,7 @@ class JobApp:
             await self._guarded(scope, receive, send)
 
     def stop_followers(self) -> None:
-        for served in filter(None, (self._current, *self._looked_at.values())):
+        for served in filter(None, (self._current, self._class, *self._looked_at.values())):
             served.broadcast.stop_followers()
 
     def _is_private(self) -> bool:
@@ -74,6 +79,13 @@ class JobApp:
                 return RedirectResponse(f"/lines/{quote(line.name, safe='')}/")
             scope["root_path"] = found[0]
             return app if line is job.current else self._stored(line.name)
+        if self._class and (scope["path"] + "/").startswith(f"{CLASS_PREFIX}/"):
+            scope["root_path"] = CLASS_PREFIX
+            return (
+                RedirectResponse(f"{CLASS_PREFIX}/")
+                if scope["path"] == CLASS_PREFIX
+                else self._class.app
+            )
         # A tablet that slept through a change of line must not correct the new one.
         seen = Request(scope).headers.get("x-line")
         if seen and unquote(seen) != job.job.current and scope["path"].startswith(_FOR_ONE_LINE):
@@ -104,5 +116,26 @@ class JobApp:
         _retire(self._looked_at.pop(name))
 
     def _served(self, broadcast: Broadcast, loading: asyncio.Task[None] | None = None) -> _Served:
-        app = line_app(broadcast, self._pairings, self._for_tablets, self._job)
+        app = line_app(
+            broadcast, self._pairings, self._for_tablets, self._job, more=self._class_routes()
+        )
         return _Served(broadcast, app, loading)
+
+    def _class_routes(self) -> APIRouter:
+        routes = APIRouter(tags=["Class"])
+
+        @routes.post("/api/class", status_code=204)
+        async def open_class(_: Author) -> None:
+            """Open a class at /class/, beside the job, unless there is one."""
+            lines = partial(finished_lines, self._job.job.folder)
+            recording = (
+                None
+                if self._class
+                else await asyncio.to_thread(chosen, Choice.model_validate({}), lines)
+            )
+            if recording and not self._class:
+                player = Player(recording, train=True)
+                app = line_app(player, self._pairings, self._for_tablets, lines=lines)
+                self._class = _Served(player, app, asyncio.create_task(player.run()))
+
+        return routes

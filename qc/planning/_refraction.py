@@ -50,7 +50,8 @@ class RefractionPlan:
         """To which it would see, over the layers that it shows."""
         usable_m, ground = self.longest_m - SPARE_GEOPHONES * self.spacing_m, self.ground
         count = np.flatnonzero(np.r_[0, ground.crossovers_m()] <= usable_m)[-1] + 1
-        return Column(ground.tops_m[:count], ground.velocities_m_s[:count]).depth_seen_m(usable_m)
+        shown = Column(ground.tops_m[:count], ground.velocities_m_s[:count])
+        return shown.investigated_m(self.longest_m, self.spacing_m)
 
     @property
     def record_s(self) -> float:
@@ -111,14 +112,18 @@ def plan_refraction(
     crossover_m = float(crossovers_m[np.isfinite(crossovers_m)].max(initial=0))
     offset_m = max(ground.offset_to_see_m(MARGIN * target_m), crossover_m)
     reversed_m = _CROSSOVERS_IN_A_SPREAD * crossover_m
-    wanted_m = max(offset_m / (channels - 1 - SPARE_GEOPHONES), reversed_m / (channels - 1))
+    longest_m = ground.offset_to_investigate_m(MARGIN * target_m, 0.0)
+    wanted_m = max(
+        offset_m / (channels - 1 - SPARE_GEOPHONES), max(longest_m, reversed_m) / (channels - 1)
+    )
     spacing_m = spacing_m or rounded_up_m(wanted_m)
     length_m = spacing_m * (channels - 1)
     # Within half a spacing of a geophone, every shot has a reciprocal with every other.
     inside = int(np.clip(channels // _GEOPHONES_TO_A_SHOT - 1, 2, _MOST_INSIDE))
     shots_m = [*spacing_m * (np.linspace(0, channels, inside + 2).round() - 0.5)]
     if spacing_m < wanted_m:
-        off_m = max(offset_m + SPARE_GEOPHONES * spacing_m - length_m, crossover_m, 2 * spacing_m)
+        longest_m = max(longest_m, offset_m + SPARE_GEOPHONES * spacing_m)
+        off_m = max(longest_m - length_m, crossover_m, 2 * spacing_m)
         shots_m = [-math.ceil(off_m)] * 2 + shots_m + [length_m + math.ceil(off_m)] * 2
     points_m = tuple(round(float(x), 3) for x in shots_m)
     return RefractionPlan(ground, target_m, channels, spacing_m, points_m)

@@ -1,7 +1,6 @@
 """Depth sections from the corrected fields. Each method gives one, or says what it lacks."""
 
 from qc.sections._advice import (
-    SPARE_GEOPHONES,
     Reach,
     blind_spots,
     column_of,
@@ -10,9 +9,11 @@ from qc.sections._advice import (
     rounded_up_m,
 )
 from qc.sections._arrivals import Arrivals
-from qc.sections._column import Column
+from qc.sections._column import SPARE_GEOPHONES, Column
+from qc.sections._comparing import depth_bands, layers_suffice
 from qc.sections._pictures import (
     ALONG,
+    INVESTIGATED,
     against_elevation,
     depth_at_m,
     edges,
@@ -23,8 +24,8 @@ from qc.sections._pictures import (
 from qc.sections._section import Grid, Plot, Restart, Section, Series, UnsupportedError
 
 __all__ = [
-    "ALONG", "SPARE_GEOPHONES", "Arrivals", "Column", "Grid", "Plot", "Reach", "Restart", "Section",
-    "Series", "UnsupportedError", "against_elevation", "blind_spots", "column_of", "depth_at_m",
-    "edges", "fit_to_picks", "grids_of", "pictures", "refraction_reach", "resistivity_reach",
-    "rounded_up_m",
+    "ALONG", "INVESTIGATED", "SPARE_GEOPHONES", "Arrivals", "Column", "Grid", "Plot", "Reach",
+    "Restart", "Section", "Series", "UnsupportedError", "against_elevation", "blind_spots",
+    "column_of", "depth_at_m", "depth_bands", "edges", "fit_to_picks", "grids_of", "layers_suffice",
+    "pictures", "refraction_reach", "resistivity_reach", "rounded_up_m",
 ]  # fmt: skip

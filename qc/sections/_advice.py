@@ -15,7 +15,6 @@ from qc.sections._arrivals import Arrivals
 from qc.sections._column import Column
 from qc.sections._section import Grid, Section
 
-SPARE_GEOPHONES = 3  # beyond a crossover, to show a slope
 _SLOWING = 1.4
 
 
@@ -59,11 +58,14 @@ def resolved_depth_m(grid: Grid) -> float:
 
 
 def refraction_reach(column: Column, arrivals: Arrivals, target_m: float | None) -> Reach:
-    longest_m, spare_m = float(arrivals.offset_m.max()), SPARE_GEOPHONES * arrivals.spacing_m
-    depth_m = column.depth_seen_m(max(0.0, longest_m - spare_m))
+    """One direction alone takes dip for depth, so it counts for only half of its offset."""
+    ahead = arrivals.receiver_m > arrivals.source_m
+    ways_m = [arrivals.offset_m[way].max(initial=0) for way in (ahead, ~ahead)]
+    longest_m = float(max(min(ways_m), max(ways_m) / 2))
+    depth_m = column.investigated_m(longest_m, arrivals.spacing_m)
     if target_m is None or depth_m >= target_m:
         return _enough(depth_m, target_m)
-    offset_m = math.ceil(column.offset_to_see_m(target_m) + spare_m)
+    offset_m = math.ceil(column.offset_to_investigate_m(target_m, arrivals.spacing_m))
     spread_m = float(np.ptp(arrivals.receiver_m))
     spacing_m = rounded_up_m(arrivals.spacing_m * offset_m / max(spread_m, arrivals.spacing_m))
     if offset_m <= spread_m:

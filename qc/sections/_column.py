@@ -9,6 +9,8 @@ import numpy as np
 from qc._arrays import Floats
 
 CONTRAST = 1.5  # of the refractor that is looked for, to the fastest ground above it
+SPARE_GEOPHONES, SPARE_SHARE = 3, 0.25  # beyond its crossover, and of the offsets, to fix its slope
+_CROSSOVERS = 2.0  # the longest offset over the last crossover, for that layer to stay distinct
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +64,22 @@ class Column:
         velocity_m_s = CONTRAST * self.velocities_m_s.max()
         spare_s = float(self.times_s(np.array(offset_m))) - offset_m / velocity_m_s
         return self._depth_of_m(spare_s, velocity_m_s)
+
+    def investigated_m(self, longest_m: float, spacing_m: float) -> float:
+        """The depth of investigation: a refractor above it is recovered, not just glimpsed."""
+        if longest_m < _CROSSOVERS * self._last_crossover_m(np.inf):
+            return float(self.tops_m[-1])  # a deeper one would merge with the last
+        usable_m = min((1 - SPARE_SHARE) * longest_m, longest_m - SPARE_GEOPHONES * spacing_m)
+        return self.depth_seen_m(max(usable_m, 0.0))
+
+    def offset_to_investigate_m(self, depth_m: float, spacing_m: float) -> float:
+        first_m = self.offset_to_see_m(depth_m)
+        spared_m = first_m / (1 - SPARE_SHARE), first_m + SPARE_GEOPHONES * spacing_m
+        return max(*spared_m, _CROSSOVERS * self._last_crossover_m(depth_m))
+
+    def _last_crossover_m(self, above_m: float) -> float:
+        crossovers_m = self.crossovers_m()[self.tops_m[1:] < above_m]
+        return float(crossovers_m[np.isfinite(crossovers_m)].max(initial=0))
 
     def deepest_with_a_hidden_layer_m(self) -> float:
         """The last layer's top, if one of middling velocity lies on it and just never is first."""

@@ -12,6 +12,7 @@ from qc.sections._arrivals import Arrivals
 from qc.sections._section import Grid, Interface, Plot, Section, Series
 
 ALONG = "Distance along the line (m)"
+INVESTIGATED = "Depth of investigation"
 _VELOCITY = "Velocity (m/s)"
 _COLUMNS, _ROWS = 200, 90
 _MOST_SHOTS = 12
@@ -27,7 +28,7 @@ def depth_at_m(interface: Interface, x_m: Floats) -> Floats:
     return np.interp(x_m, interface.x_m, interface.depth_m, np.nan, np.nan)
 
 
-def grids_of(section: Section) -> tuple[Grid, ...]:
+def grids_of(section: Section, down_to_m: float = 0.0) -> tuple[Grid, ...]:
     """Layers too, as a grid. It is blank where an interface above is not resolved."""
     known = [one for one in section.interfaces if np.isfinite(one.depth_m).any()]
     if section.grids or not section.velocities_m_s:
@@ -35,7 +36,7 @@ def grids_of(section: Section) -> tuple[Grid, ...]:
     ends_m = np.concatenate([one.x_m for one in known] or [section.profile.x_m])
     x_m = np.linspace(ends_m.min(), ends_m.max(), _COLUMNS)
     deepest_m = max((np.nanmax(one.depth_m) for one in known), default=0.0)
-    depth_m = np.linspace(0, max(_BELOW_THE_LAST * deepest_m, 1.0), _ROWS)[:, None]
+    depth_m = np.linspace(0, max(_BELOW_THE_LAST * deepest_m, down_to_m, 1.0), _ROWS)[:, None]
     values = np.full((_ROWS, _COLUMNS), section.velocities_m_s[0])
     blank_below_m: Floats = np.full(_COLUMNS, np.inf)
     top_m: Floats = np.zeros(_COLUMNS)
@@ -47,8 +48,11 @@ def grids_of(section: Section) -> tuple[Grid, ...]:
     return (Grid(x_m, depth_m[:, 0], values, _VELOCITY),)
 
 
-def pictures(section: Section, title: str, target_m: float | None = None) -> Iterator[Plot]:
-    for number, grid in enumerate(grids_of(section)):
+def pictures(
+    section: Section, title: str, target_m: float | None = None, seen_m: float | None = None
+) -> Iterator[Plot]:
+    """Each grid under the ground, with the target and the depth of investigation, `seen_m`."""
+    for number, grid in enumerate(grids_of(section, seen_m or 0.0)):
         if not np.isfinite(grid.values).any():
             continue
         hung = _under_the_ground(section, grid)
@@ -57,7 +61,10 @@ def pictures(section: Section, title: str, target_m: float | None = None) -> Ite
             Series(f"Interface {k}", one.x_m, ground_m(section, one.x_m) - one.depth_m)
             for k, one in enumerate(section.interfaces, 1)
         ]
-        if target_m is not None and target_m < 2 * np.ptp(hung.y):  # or it squashes the section
+        if seen_m:
+            lines.append(Series(INVESTIGATED, hung.x, lines[0].y - seen_m))
+        # A target that is far deeper would squash the section.
+        if target_m is not None and target_m < 2 * max(np.ptp(hung.y), seen_m or 0):
             lines.append(Series("Target", hung.x, lines[0].y - target_m))
         name = grid.label.split(" (")[0] if number else title
         yield Plot(name, ALONG, "Elevation (m)", tuple(lines), hung, axes="section")

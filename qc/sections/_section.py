@@ -28,7 +28,7 @@ class Series:
     name: str
     x: Floats
     y: Floats  # NaN breaks a line
-    style: Literal["line", "dots"] = "line"
+    style: Literal["line", "dots", "band"] = "line"
 
 
 @dataclass(frozen=True, eq=False)

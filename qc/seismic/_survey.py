@@ -57,6 +57,14 @@ class Assessment:
             return None
         return TravelTimeField([p.shot for p in usable], np.array([p.trigger_s for p in usable]))
 
+    def bare(self) -> Assessment:
+        """The shot points without their samples, and the field if it has been fitted."""
+        points = [replace(point, shot=point.shot.bare(), blows=()) for point in self.points]
+        bare = Assessment(points=points, frame=self.frame)
+        if "time_field" in vars(self):
+            vars(bare)["time_field"] = self.time_field
+        return bare
+
 
 class Survey:
     """The verdict depends only on the shots given. Work on those seen before is not redone."""

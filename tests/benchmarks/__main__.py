@@ -15,13 +15,15 @@ resistivity.pairing_against_pygimli resistivity.ten_more_readings resistivity.a_
 resistivity.long_meter_files ert.ert_after_ten_more
 closed_loop.closed_loop_beside_the_analysis
 tablets.twenty_tablets tablets.first_screen tablets.gather_on_a_slow_tablet
-tomography.tomography_against_pygimli waves.kernel_against_devito waves.whole_shot
+tomography.tomography_against_pygimli tomography.tomography_after_a_shot
+waves.kernel_against_devito waves.whole_shot
 """
 # These take minutes, and are not run again on one core.
 LONG = """
 closed_loop.closed_loop_against_full_reciprocals ten_hours.ten_hour_day
 resistivity.ten_more_on_a_long_line resistivity.a_large_survey_against_the_last_release
 ert.ert_against_pygimli tomography.long_tomography_against_pygimli lines.fifty_lines
+report.report_of_a_line
 """
 HEAD = "| What | Measured | Against | Ratio | On one core (ratio) | Target |\n" + "|---" * 6 + "|"
 MANUAL = Path(__file__).parents[2] / "docs/performance.md"

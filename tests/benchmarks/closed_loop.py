@@ -71,6 +71,6 @@ def closed_loop_beside_the_analysis():
                 return time.perf_counter() - start_s
 
     ours_s = asyncio.run(spread_s())
-    with patch.object(Day, "state", lambda *_: State()):
+    with patch.object(Day, "state", lambda *_, **__: State()):
         alone_s = asyncio.run(spread_s())
     yield Row("350 readings of 50 ms, analysed meanwhile", ours_s, "no analysis", alone_s, "s")

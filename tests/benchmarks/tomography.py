@@ -1,20 +1,26 @@
-"""Tomography against pyGIMLi's TravelTimeManager, on the same picks and errors."""
+"""Tomography against pyGIMLi's TravelTimeManager, on the same picks and errors.
+
+Run by itself, it chooses the balance of smoothing and misfit with each real line left out in turn.
+"""
 
 import logging
 import time
 from dataclasses import replace
+from functools import partial
+from unittest.mock import patch
 
 import numpy as np
 from matplotlib.tri import Triangulation
 from scipy.interpolate import RegularGridInterpolator
 
 from qc.sections.rays import first_arrivals_s
-from qc.sections.tomography import tomography
+from qc.sections.tomography import _inversion, tomography
 from tests.benchmarks.measure import Row
 from tests.conftest import SHARED
-from tests.qc.sections.surveys import real
+from tests.qc.sections.surveys import as_the_authors_picked, real
 
 _EACH_PICK = "shot", "sources", "receivers", "time_s", "sigma_s"
+WITHHELD = 5  # one pick in so many
 
 
 def tomography_against_pygimli():
@@ -25,6 +31,15 @@ def tomography_against_pygimli():
 def long_tomography_against_pygimli():
     """pyGIMLi needs many minutes for this line."""
     yield from compared("picks-only/GESP19LP1.sgt")
+
+
+def tomography_after_a_shot():
+    if (line := SHARED / "data/seismic/summit-line").exists():
+        arrivals = real(line)
+        earlier = tomography(only(arrivals, arrivals.shot < arrivals.shot.max()))
+        cold_s, _ = cpu_seconds(tomography, arrivals)
+        warm_s, _ = cpu_seconds(partial(tomography, restart=earlier.restart), arrivals)
+        yield Row("Tomography after one more shot", warm_s, "afresh", cold_s, "ms")
 
 
 def compared(name):
@@ -64,6 +79,10 @@ def cpu_seconds(work, arrivals):
 def acceptable_to_both(arrivals):
     """pyGIMLi takes no pick at the shot itself, and no time of zero or less."""
     kept = (arrivals.source_m.round(2) != arrivals.receiver_m.round(2)) & (arrivals.time_s > 0)
+    return only(arrivals, kept)
+
+
+def only(arrivals, kept):
     return replace(arrivals, **{name: getattr(arrivals, name)[kept] for name in _EACH_PICK})
 
 
@@ -110,3 +129,29 @@ def roughness(arrivals, grid, mesh, velocity_m_s, covered):
 
 def _ground_m(arrivals, x_m):
     return np.interp(x_m, arrivals.profile.x_m, arrivals.profile.points[:, 2])
+
+
+def withheld_miss_s(arrivals, balance):
+    """The mean miss of picks that it did not see."""
+    out = np.random.default_rng(0).permutation(len(arrivals.time_s)) % WITHHELD == 0
+    with patch.object(_inversion, "_BALANCE", balance):
+        section = tomography(only(arrivals, ~out))
+    places_m = arrivals.source_m[out], arrivals.receiver_m[out]
+    modelled_s = first_arrivals_s(section.profile, section.restart.model, *places_m)
+    return np.abs(modelled_s - arrivals.time_s[out]).mean()
+
+
+def main():
+    folder, balances = SHARED / "data/seismic", (0.025, 0.05, 0.1, 0.2, 0.4, 0.8)
+    lines = {name: as_the_authors_picked(folder / name) for name in ("geode-line", "roll-along")}
+    for name in ("summit-line", "picks-only/rst.data", "picks-only/GESP19LP1.sgt"):
+        lines[name] = real(folder / name)
+    table = np.array([[withheld_miss_s(line, b) for b in balances] for line in lines.values()])
+    print("Balances:", *balances)
+    for name, own in zip(lines, table, strict=True):
+        best = np.argmin(np.log(table).sum(axis=0) - np.log(own))
+        print(f"{name}: {np.round(1e3 * own, 3)} ms. The other lines choose {balances[best]}.")
+
+
+if __name__ == "__main__":
+    main()

@@ -98,6 +98,6 @@ def test_serve_follows_a_folder_makes_both_reports_and_stops_during_one(machine,
     assert running.run("doctor", "--session", tmp_path / "journée").stdout.count("cut off") == 0
 
 
-def test_the_demo_stops_cleanly_while_its_crews_work(machine):
-    with machine.serving("demo", "--no-browser", "--pace", 0.3) as daemon:
+def test_the_demo_stops_cleanly_while_its_crew_works(machine):
+    with machine.serving("demo", "--no-browser", "--pace", 0.1) as daemon:
         assert daemon.until(lambda state: state["instruments"].get("meter", {}).get("connected"))

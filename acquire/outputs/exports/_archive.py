@@ -16,6 +16,15 @@ from drivers.folders import SESSION_MARK
 _BLOCK = 1 << 18
 
 
+def session_files(session: Path, scratch: Path) -> list[tuple[Path, str, int]]:
+    """Each part of a whole session: where it is, its name there, and how much of it counts."""
+    copy = scratch / SESSION_MARK
+    sizes = _copy_journal(session, copy)
+    parts = [(copy, SESSION_MARK, copy.stat().st_size)]
+    parts += [(session / "files" / file, f"files/{file}", size) for file, size in sizes.items()]
+    return [part for part in parts if part[0].is_file() and not part[0].is_symlink()]
+
+
 class _Spout:
     """Holds what the zip file writes, until it is sent."""
 
@@ -41,25 +50,21 @@ def zipped(session: Path, name: str) -> Generator[bytes, None, None]:
     Nothing else goes in: the folder may also hold the pairings, and whatever the user keeps there.
     """
     with TemporaryDirectory(prefix="spreadwatch-", ignore_cleanup_errors=True) as scratch:
-        copy = Path(scratch) / SESSION_MARK
-        sizes = _copy_journal(session, copy)
+        parts = session_files(session, Path(scratch))
         yield b""
-        parts = [(copy, SESSION_MARK, copy.stat().st_size)]
-        parts += [(session / "files" / file, f"files/{file}", size) for file, size in sizes.items()]
         spout = _Spout()
         # Samples shrink little, and a Pi has better things to do than try harder.
         with zipfile.ZipFile(spout, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             for path, inside, size in parts:
-                if path.is_file() and not path.is_symlink():
-                    large = size > zipfile.ZIP64_LIMIT // 2
-                    with archive.open(f"{name}/{inside}", "w", force_zip64=large) as member:
-                        for block in _blocks(path, size):
-                            member.write(block)
-                            yield spout.drain()
+                large = size > zipfile.ZIP64_LIMIT // 2
+                with archive.open(f"{name}/{inside}", "w", force_zip64=large) as member:
+                    for block in blocks_of(path, size):
+                        member.write(block)
+                        yield spout.drain()
         yield spout.drain()
 
 
-def _blocks(path: Path, size: int) -> Iterator[bytes]:
+def blocks_of(path: Path, size: int) -> Iterator[bytes]:
     """A stored file only ever grows, so its first `size` bytes are what the journal knew."""
     with path.open("rb") as file:
         while block := file.read(min(_BLOCK, size - file.tell())):

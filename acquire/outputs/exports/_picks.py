@@ -14,10 +14,11 @@ from acquire.analysis import State
 from acquire.outputs._spreadsheet import as_text
 from drivers.formats import PickTable, along_line, format_sgt, format_vs
 from qc import Flags, Floats, counted
-from qc.seismic import Shot
+from qc.seismic import Point, Shot
 from qc.seismic.checks import Verdict
 
 _AT_PLATE_M, _PICK_ERROR_S = 0.1, 0.002
+_SHORTEST_S = 1e-6  # less is written as zero
 _CSV_TITLES = (
     "file,channel,source_x,source_y,source_z,receiver_x,receiver_y,receiver_z,"
     "time_s,sigma_s,trigger_s,weathering_s"
@@ -31,6 +32,7 @@ class _Exported:
     shot: Shot
     trigger_s: Floats
     weathering_s: Floats
+    with_the_plate: bool
 
     @property
     def time_s(self) -> Floats:
@@ -42,7 +44,9 @@ class _Exported:
     @property
     def kept(self) -> Flags:
         """No inversion takes a negative time."""
-        return self.time_s >= 0
+        if self.with_the_plate:
+            return self.time_s >= 0
+        return (self.time_s > _SHORTEST_S) & (self.shot.offset_m >= _AT_PLATE_M)
 
     def columns(self) -> tuple[Floats, Floats, Floats, Floats]:
         shot, use = self.shot, self.kept
@@ -51,16 +55,28 @@ class _Exported:
         return np.tile(shot.source, (use.sum(), 1)), shot.receivers[use], time_s, sigma_s
 
 
-def _exported(state: State, statics: str) -> Iterator[_Exported]:
+def trigger_error_s(point: Point) -> float:
+    """Only one that has been measured."""
+    return point.timing.error_s if point.timing.verdict in (Verdict.MISTIMED, Verdict.SOUND) else 0
+
+
+def shots_left_out(state: State) -> list[str]:
+    return [
+        f"Shot {record.label} is left out: its position is unknown or wrong."
+        for picked in state.records
+        for record in picked.checked
+        if record not in state.seismic.timings
+    ]
+
+
+def _exported(state: State, statics: str, with_the_plate: bool) -> Iterator[_Exported]:
     for point in state.seismic.points:
         shot, none = point.shot, np.zeros(len(point.shot.time_s))
-        trigger_s: Floats = none
+        trigger_s = none if statics == "keep" else none + trigger_error_s(point)
         weathering_s: Floats = none
-        if statics != "keep" and point.timing.verdict in (Verdict.MISTIMED, Verdict.SOUND):
-            trigger_s = none + point.timing.error_s
         if statics == "all" and (field := state.seismic.time_field):
             weathering_s = field.statics_s(np.tile(shot.source, (len(none), 1)), shot.receivers)
-        yield _Exported(shot, trigger_s, weathering_s)
+        yield _Exported(shot, trigger_s, weathering_s, with_the_plate)
 
 
 def _table(shots: list[_Exported]) -> PickTable:
@@ -88,9 +104,14 @@ PICK_FORMATS: dict[str, Callable[[list[_Exported]], str]] = {
 }
 
 
-def export_picks(state: State, name: str, statics: str) -> tuple[str, list[str]]:
-    """The file's text, and what its user should know about it."""
-    every = list(_exported(state, statics))
+def export_picks(
+    state: State, name: str, statics: str, *, with_the_plate: bool = True
+) -> tuple[str, list[str]]:
+    """The file's text, and what its user should know about it.
+
+    pyGIMLi refuses to invert a file `with_the_plate`: the picks at the shots themselves.
+    """
+    every = list(_exported(state, statics, with_the_plate))
     shots = [shot for shot in every if shot.kept.any()]
     if not shots:
         raise UsageError("The session has no picks with known positions to export.")
@@ -98,12 +119,7 @@ def export_picks(state: State, name: str, statics: str) -> tuple[str, list[str]]
         text = PICK_FORMATS[name](shots)
     except ValueError as error:
         raise UsageError(f"Cannot export: {error}.") from error
-    notes = [
-        f"Shot {record.label} is left out: its position is unknown or wrong."
-        for picked in state.records
-        for record in picked.checked
-        if record not in state.seismic.timings
-    ]
+    notes = shots_left_out(state)
     if negative := sum(int((shot.time_s < 0).sum()) for shot in every):
         notes.append(f"Left out for a time below zero: {counted(negative, 'pick')}.")
     notes += [

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import csv
+import io
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -9,6 +11,7 @@ import numpy as np
 
 from acquire._errors import UsageError
 from acquire.analysis import State
+from acquire.outputs._spreadsheet import as_text
 from drivers.formats.exports import (
     format_ohmpi_sequence,
     format_plain_sequence,
@@ -99,6 +102,16 @@ def export_readings(
     except ValueError as error:
         raise UsageError(f"Cannot export: {error}.") from error
     return text, [*_files_left_out(state, step or len(steps)), *notes]
+
+
+def export_table(state: State) -> tuple[str, list[str]]:
+    """Every row that the meters gave, with its expected error."""
+    if not (rows := state.readings()):
+        raise UsageError("The session has no resistivity readings to export.")
+    writer = csv.DictWriter(text := io.StringIO(), rows[0], lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(row | {"file": as_text(row["file"])} for row in rows)
+    return text.getvalue(), []
 
 
 def _files_left_out(state: State, step: int) -> Iterator[str]:

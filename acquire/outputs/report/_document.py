@@ -75,13 +75,14 @@ class Later:
     make: Callable[[], Iterable[Block]]
 
 
-Block = str | Table | Plot | Picture | Later
+Block = str | Verdict | Table | Plot | Picture | Later
 
 
 @dataclass(frozen=True)
 class Section:
     title: str
     blocks: Sequence[Block]
+    is_a_page: bool = False  # it has one to itself, and the first shares the title's
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,8 @@ class Document:
     subtitle: str
     verdict: Verdict
     sections: Sequence[Section]
+    header: Sequence[tuple[str, str]] = ()
+    logo: Picture | None = None
 
 
 def signed(state: str) -> str:

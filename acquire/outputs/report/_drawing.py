@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import logging
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,6 +20,9 @@ ALONG = "Distance along the line (m)"
 BLUE = "#1f4e9c"
 _WIDTH_IN = 7.0
 _DPI = 170
+# Fixed margins, with room for a northing: Matplotlib's own layout doubles the time of a plot.
+_LEFT_IN, _RIGHT_IN, _BOTTOM_IN, _TOP_IN = 0.82, 0.15, 0.42, 0.08
+_LEGEND_COLUMNS, _ROW_IN = 5, 0.19
 _STYLE: dict[Any, Any] = {
     "font.size": 8,
     "text.parse_math": False,  # a file's name may have dollar signs
@@ -38,11 +42,25 @@ def drawn(plot: Plot) -> Picture | str:
 
     try:
         with style.context(_STYLE, after_reset=True):
-            figure = Figure((_WIDTH_IN, plot.height_in), _DPI, layout="constrained")
+            figure = Figure((_WIDTH_IN, plot.height_in), _DPI)
             plot.draw(axes := figure.add_subplot())
-            if axes.get_legend_handles_labels()[0]:
-                figure.legend(loc="outside upper center", ncols=5)
-            figure.savefig(png := io.BytesIO(), format="png", metadata={"Software": None})
+            entries = len(axes.get_legend_handles_labels()[0])
+            if entries:
+                figure.legend(loc="upper center", ncols=_LEGEND_COLUMNS, borderaxespad=0)
+            rows = math.ceil(entries / _LEGEND_COLUMNS) + bool(axes.get_title())
+            top_in = _TOP_IN + _ROW_IN * rows
+            figure.subplots_adjust(
+                _LEFT_IN / _WIDTH_IN,
+                _BOTTOM_IN / plot.height_in,
+                1 - _RIGHT_IN / _WIDTH_IN,
+                1 - top_in / plot.height_in,
+            )
+            figure.savefig(
+                png := io.BytesIO(),
+                format="png",
+                metadata={"Software": None},
+                pil_kwargs={"compress_level": 3},
+            )
     except Exception as error:  # one strange plot must not cost the crew its log
         _log.debug("A plot failed", exc_info=True)
         return f"This plot could not be drawn ({error or type(error).__name__}): {plot.caption}"
@@ -50,7 +68,7 @@ def drawn(plot: Plot) -> Picture | str:
 
 
 def colour_bar(axes: Axes, colours: ScalarMappable, label: str, *, log: bool = False) -> None:
-    bar = axes.figure.colorbar(colours, ax=axes, label=label, pad=0.02)
+    bar = axes.figure.colorbar(colours, ax=axes, label=label, pad=0.02, fraction=0.11)
     if log:
         plain_log_ticks(bar.ax.yaxis)
 
@@ -60,7 +78,7 @@ def plain_log_ticks(axis: Any) -> None:
     from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
     low, high = sorted(axis.get_view_interval())
-    steps = [1] if high > 300 * low else [1, 2, 5] if high > 8 * low else range(1, 10)
+    steps = [1] if high > 300 * low else [1, 2, 5] if high > 8 * low else [1, 2, 3, 5, 7]
     axis.set_major_locator(LogLocator(subs=list(steps)) if high > 3 * low else MaxNLocator(5))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())

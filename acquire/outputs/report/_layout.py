@@ -2,55 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from acquire.analysis import State
-from acquire.outputs.report._document import COLOURS, PLAIN, Block, Plot
-from acquire.outputs.report._drawing import ALONG, BLUE, as_a_map, dot_area, map_height_in
-from qc import Floats, Frame, Severity, counted, metres, spacing
+from acquire.outputs.report._document import COLOURS, PLAIN, Plot
+from acquire.outputs.report._drawing import ALONG, BLUE, as_a_map, dot_area
+from qc import Floats, Frame, Severity, metres
 from qc.seismic import Shot
 
-_SURVEYS = {"seismic": ("geophone", "shot point"), "resistivity": ("electrode",)}
+Survey = Literal["seismic", "resistivity"]
+_KINDS = {"seismic": ("geophone", "shot point"), "resistivity": ("electrode",)}
 
 
-def layout(state: State) -> Iterator[Block]:
-    """Geophones and electrodes each have a map: the two surveys need not share their ground."""
-    known = {kind: places for kind, places in _stations(state).items() if len(places)}
-    for about, kinds in _SURVEYS.items():
-        if stations := {kind: known[kind] for kind in kinds if kind in known}:
-            yield from _survey(stations, _faults(state, about))
-    if not known:
-        yield "No positions are known."
-    elif state.positions():
-        yield f"Positions are from {state.positions()}."
+def stations_of(state: State, survey: Survey) -> dict[str, Floats]:
+    known = _stations(state)
+    return {kind: known[kind] for kind in _KINDS[survey] if len(known[kind])}
 
 
-def _survey(stations: dict[str, Floats], faults: dict[str, Floats]) -> Iterator[Block]:
-    frame = Frame.of(every := np.vstack(list(stations.values())))
-    length_m, width_m = np.ptp(frame.plane(every), axis=0)
-    shape = f"A line {metres(length_m)} m long"
-    if not frame.is_line:
-        shape = f"An area {metres(length_m)} m by {metres(width_m)} m"
-    counts = [_counted(kind, places) for kind, places in stations.items()]
-    yield f"{shape}, with {' and '.join(counts)}."
+def map_of(state: State, survey: Survey) -> Plot | None:
+    """Geophones and electrodes each have one: the two surveys need not share their ground."""
+    if not (stations := stations_of(state, survey)):
+        return None
+    frame, faults = Frame.of(every := np.vstack(list(stations.values()))), _faults(state, survey)
     caption = f"The {'line from the side' if frame.is_line else 'area from above'}."
+    if frame.is_line:
+        ends = every[np.argsort(frame.along(every))[[0, -1]]]
+        caption += " It runs from x {}, y {} to x {}, y {}.".format(
+            *map(metres, ends[:, :2].ravel().tolist())
+        )
+    caption += f" Positions are from {state.positions()}." * bool(state.positions())
     caption += " Open findings that have a place are outlined." * bool(faults)
-    height_in = map_height_in(every) if not frame.is_line else 2.2 if np.ptp(every[:, 2]) else 1.5
     seen = {
         kind: np.c_[frame.along(places), places[:, 2]] if frame.is_line else places[:, :2]
         for kind, places in (stations | faults).items()
     }
-    yield Plot(caption, height_in, partial(marks, seen, frame.is_line))
-
-
-def _counted(kind: str, places: Floats) -> str:
-    is_even = kind != "shot point" and len(places) > 2
-    apart = f" (about {round(spacing(places), 2):g} m apart)" if is_even else ""
-    return counted(len(places), kind) + apart
+    return Plot(caption, 1.3 if frame.is_line else 2.2, partial(marks, seen, frame.is_line))
 
 
 def _stations(state: State) -> dict[str, Floats]:

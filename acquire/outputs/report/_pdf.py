@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
-from reportlab import platypus
+from reportlab import platypus, rl_config
 from reportlab.lib.colors import HexColor, black
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
@@ -32,7 +32,9 @@ from acquire.outputs.report._document import (
 
 _FONT, _BOLD = "DejaVuSans", "DejaVuSans-Bold"
 _MARGIN = 16 * mm
-_WIDTH = A4[0] - 2 * _MARGIN
+_WIDTH, _HEIGHT = (side - 2 * _MARGIN for side in A4)
+_LOGO = 42 * mm, 20 * mm  # at most
+_LONG_CELL = 400  # characters: a shorter one fits a page in the narrowest column
 _GREY = HexColor(PLAIN)
 _TEXT = ParagraphStyle("text", fontName=_FONT, fontSize=9, leading=12.5, spaceAfter=6)
 _TITLE = ParagraphStyle("title", _TEXT, fontName=_BOLD, fontSize=17, leading=21)
@@ -44,14 +46,17 @@ _COLUMN = ParagraphStyle("column", _CELL, fontName=_BOLD)
 
 def as_pdf(document: Document) -> bytes:
     _register_fonts()
-    story = [
-        _paragraph(document.title, _TITLE),
-        _paragraph(document.subtitle, _CAPTION),
-        _verdict(document.verdict),
-    ]
+    rl_config.useA85 = 0  # which would encode every picture again, in Python
+    story: list[platypus.Flowable] = []
+    opening = [*_letterhead(document), _verdict(document.verdict)]
     for section in document.sections:
-        story += [platypus.CondPageBreak(_opening(section)), _paragraph(section.title, _HEADING)]
-        story += [flowable for block in section.blocks for flowable in _flowables(block)]
+        parts = [_paragraph(section.title, _HEADING)]
+        parts += [part for block in section.blocks for part in _flowables(block, section.is_a_page)]
+        if section.is_a_page:
+            story += [platypus.KeepInFrame(_WIDTH, _HEIGHT, opening + parts), platypus.PageBreak()]
+        else:
+            story += [*opening, platypus.CondPageBreak(_opening(section)), *parts]
+        opening = []
     title = " ".join(printable(document.title).split())
 
     def footer(canvas: Canvas, _: object) -> None:
@@ -60,7 +65,7 @@ def as_pdf(document: Document) -> bytes:
         canvas.drawString(_MARGIN, 0.6 * _MARGIN, title[:90])
         canvas.drawRightString(_MARGIN + _WIDTH, 0.6 * _MARGIN, str(canvas.getPageNumber()))
 
-    frame = platypus.Frame(_MARGIN, _MARGIN, _WIDTH, A4[1] - 2 * _MARGIN, 0, 0, 0, 0)
+    frame = platypus.Frame(_MARGIN, _MARGIN, _WIDTH, _HEIGHT, 0, 0, 0, 0)
     pages = [platypus.PageTemplate(frames=[frame], onPage=footer)]
     about: dict[str, Any] = {
         "title": title,
@@ -76,6 +81,25 @@ def as_pdf(document: Document) -> bytes:
     return file.getvalue()
 
 
+def _letterhead(document: Document) -> Iterator[platypus.Flowable]:
+    words = [_paragraph(document.title, _TITLE)]
+    if document.header:
+        pairs = (f"<b>{key}:</b> {escape(printable(value))}" for key, value in document.header)
+        words.append(platypus.Paragraph(" &nbsp; ".join(pairs), _TEXT))
+    words.append(_paragraph(document.subtitle, _CAPTION))
+    if (logo := document.logo) is None:
+        yield from words
+        return
+    width = min(_LOGO[0], _LOGO[1] / logo.aspect)
+    image = platypus.Image(io.BytesIO(logo.png), width, width * logo.aspect, mask="auto")
+    style = [("VALIGN", (0, 0), (-1, -1), "TOP"), ("LEFTPADDING", (0, 0), (-1, -1), 0)]
+    yield platypus.Table(
+        [[words, image]],
+        [_WIDTH - width, width],
+        style=[*style, ("FONTNAME", (0, 0), (-1, -1), _FONT)],
+    )
+
+
 def _opening(section: Section) -> float:
     """The room that keeps a heading, and a sentence after it, with their plot."""
     pictures = [block for block in section.blocks[:2] if isinstance(block, Picture)]
@@ -88,6 +112,7 @@ def _register_fonts() -> None:
     folder = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
     for name in (_FONT, _BOLD):
         pdfmetrics.registerFont(TTFont(name, folder / f"{name}.ttf"))
+    pdfmetrics.registerFontFamily(_FONT, _FONT, _BOLD)
 
 
 def _paragraph(text: str, style: ParagraphStyle) -> platypus.Flowable:
@@ -110,12 +135,15 @@ def _verdict(verdict: Verdict) -> platypus.Flowable:
     return box
 
 
-def _flowables(block: Block) -> Iterator[platypus.Flowable]:
+def _flowables(block: Block, is_on_one_page: bool) -> Iterator[platypus.Flowable]:
     if isinstance(block, str):
         yield _paragraph(block, _TEXT)
     elif isinstance(block, Picture):
         image = platypus.Image(io.BytesIO(block.png), _WIDTH, _WIDTH * block.aspect)
-        yield platypus.KeepTogether([image, _paragraph(block.caption, _CAPTION)])
+        figure = [image, _paragraph(block.caption, _CAPTION)]
+        yield from figure if is_on_one_page else [platypus.KeepTogether(figure)]
+    elif isinstance(block, Verdict):
+        yield _verdict(block)
     elif isinstance(block, Table):
         yield _table(block)
 
@@ -124,8 +152,9 @@ def _table(table: Table) -> platypus.Flowable:
     cells = [[_paragraph(title, _COLUMN) for title in table.columns]]
     cells += [[_paragraph(cell, _CELL) for cell in row] for row in table.rows]
     widths = [share * _WIDTH for share in table.shares]
-    # A note may be longer than a page.
-    made = platypus.LongTable(cells, widths, repeatRows=1, splitInRow=1, spaceAfter=9)
+    # A note may be longer than a page. Splitting other rows would repeat the titles in mid-page.
+    is_long = any(len(cell) + 80 * cell.count("\n") > _LONG_CELL for r in table.rows for cell in r)
+    made = platypus.LongTable(cells, widths, repeatRows=1, splitInRow=is_long, spaceAfter=9)
     made.setStyle(
         [
             ("FONTNAME", (0, 0), (-1, -1), _FONT),

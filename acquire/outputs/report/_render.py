@@ -1,28 +1,37 @@
-"""Drawing and typesetting a report: here, or in a process of its own."""
+"""Drawing and typesetting a report. The libraries load only now, and not on a day without one."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from contextlib import closing
 from dataclasses import replace
-from functools import partial
 
-from acquire._errors import UsageError
-from acquire.outputs.report._document import Block, Document, Form, Later, Plot, Section
+from acquire.outputs.report._document import Block, Document, Form, Later, Plot
 from acquire.outputs.report._drawing import drawn
-from acquire.runtime import WorkerProcess
+from acquire.runtime import Progress, unheeded
+
+_DRAWING = 0.85  # of the whole time
 
 
-def rendered(document: Document, form: Form) -> bytes:
-    """The libraries are loaded only now, so that a day with no report does not carry them."""
-    sections = [Section(part.title, list(_finished(part.blocks))) for part in document.sections]
+def rendered(document: Document, form: Form, progress: Progress = unheeded) -> bytes:
+    document = with_pictures(document, lambda share, doing: progress(_DRAWING * share, doing))
+    progress(_DRAWING, "Typesetting")
     if form == "pdf":
         from acquire.outputs.report._pdf import as_pdf
 
-        return as_pdf(replace(document, sections=sections))
+        return as_pdf(document)
     from acquire.outputs.report._html import as_html
 
-    return as_html(replace(document, sections=sections))
+    return as_html(document)
+
+
+def with_pictures(document: Document, progress: Progress) -> Document:
+    """It then holds none of the line's data."""
+    sections, done = [], 0
+    for section in document.sections:
+        progress(done / sum(len(each.blocks) for each in document.sections), section.title)
+        sections.append(replace(section, blocks=list(_finished(section.blocks))))
+        done += len(section.blocks)
+    return replace(document, sections=sections)
 
 
 def _finished(blocks: Iterable[Block]) -> Iterator[Block]:
@@ -31,16 +40,3 @@ def _finished(blocks: Iterable[Block]) -> Iterator[Block]:
             yield from _finished(block.make())
         else:
             yield drawn(block) if isinstance(block, Plot) else block
-
-
-async def rendered_in_worker(document: Document, form: Form) -> bytes:
-    """In a process that then ends, and gives back the libraries' memory."""
-    with closing(WorkerProcess()) as worker:
-        try:
-            return await worker(partial(rendered, document, form))
-        except UsageError:
-            raise
-        except Exception as error:
-            cause = f"{type(error).__name__}: {error}"
-            message = f"The report could not be made ({cause}). The session is unharmed."
-            raise UsageError(message) from error

@@ -4,41 +4,94 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 
 from acquire.analysis import State
-from acquire.outputs.report._document import Block, Document, Section, Table, Verdict, signed
+from acquire.outputs.report._document import (
+    Block,
+    Document,
+    Picture,
+    Section,
+    Table,
+    Verdict,
+    signed,
+)
 from acquire.outputs.report._history import Found
-from acquire.outputs.report._layout import layout
 from acquire.outputs.report._log import Line
 from acquire.outputs.report._resistivity import resistivity_sections
-from acquire.outputs.report._sections import depth_sections
+from acquire.outputs.report._sections import depth_sections, reported
 from acquire.outputs.report._seismic import seismic_sections
+from acquire.outputs.report._summary import summary, surveys_of
+from acquire.outputs.sections import Interpreter
+from acquire.settings import JobHeader, logo_png
 from qc import Severity, counted, listed
 from qc.seismic.checks import Verdict as TimingVerdict
 
 _MOST_ADVICE = 12
+_WORST_FIRST = ("redo", "watch", "unchecked", "waiting", "good")
 
 
-def compose(state: State, lines: Sequence[Line], found: Sequence[Found], name: str) -> Document:
-    """`name` stands in for the survey's, if it has none."""
-    dates = [moment.date() for line in lines if (moment := _moment(line.clock_s))]
+def compose(
+    state: State,
+    lines: Sequence[Line],
+    found: Sequence[Found],
+    name: str,
+    header: JobHeader | None = None,
+    day: Interpreter | None = None,
+) -> Document:
+    """`name` stands in for the survey's, if it has none. A `day` may have its sections already."""
+    dates = [moment.date() for line in lines if (moment := moment_of(line.clock_s))]
     days = " to ".join(dict.fromkeys(str(day) for day in dates[:1] + dates[-1:]))
     made = f"Made by Spreadwatch {version('spreadwatch')} from the journal up to event {state.seq}."
+    (day, methods), header = reported(day or Interpreter.of(state)), header or JobHeader()
     return Document(
         f"Field report: {state.name or name}".removesuffix(": "),
         " ".join(filter(None, [days and f"Logged {days}.", _totals(state), made])),
         _verdict(state),
         [
+            *(
+                Section(f"The {survey} survey", list(summary(state, survey, day, found)), True)
+                for survey in surveys_of(state)
+            ),
             Section("Still open", list(_still_open(state, found))),
-            Section("Layout", list(layout(state))),
             Section("What was found, and what was done", list(_history(found, state))),
             *seismic_sections(state),
             *resistivity_sections(state),
-            *depth_sections(state),
+            *depth_sections(day, methods),
             Section("Observer's log", list(_log(lines))),
         ],
+        header.rows(),
+        Picture("", *logo_png(header.logo)) if header.logo else None,
+    )
+
+
+def of_a_job(name: str, reports: dict[str, Document]) -> Document:
+    """The lines' verdicts, then each one's summary, then their detail."""
+    rows = [(line, one.verdict.word, one.verdict.message) for line, one in reports.items()]
+    pages = [Section("Lines", [Table({"Line": 22, "State": 16, "Verdict": 62}, rows)], True)]
+    detail = []
+    for line, one in reports.items():
+        for section in one.sections:
+            titled = replace(
+                section, title=f"{line}: {section.title[:1].lower()}{section.title[1:]}"
+            )
+            if section.is_a_page:
+                pages.append(replace(titled, blocks=[one.subtitle, one.verdict, *section.blocks]))
+            else:
+                detail.append(titled)
+    states = [one.verdict.state for one in reports.values()]
+    worst = min(states, key=_WORST_FIRST.index)
+    words = (
+        f"{states.count('good')} of {counted(len(states), 'line')} with nothing left to put right."
+    )
+    return replace(
+        next(iter(reports.values())),
+        title=f"Field report: {name}",
+        subtitle=f"Made by Spreadwatch {version('spreadwatch')}.",
+        verdict=Verdict(worst, words),
+        sections=[*pages, *detail],
     )
 
 
@@ -132,7 +185,7 @@ def _log(lines: Sequence[Line]) -> Iterator[Block]:
     if not lines:
         yield "The log is empty."
         return
-    moments = [_moment(line.clock_s) for line in lines]
+    moments = [moment_of(line.clock_s) for line in lines]
     if first := next(filter(None, moments), None):
         yield (
             f"Times (UTC{first:%z}) say when Spreadwatch took each thing in, by its computer's "
@@ -150,10 +203,10 @@ def _log(lines: Sequence[Line]) -> Iterator[Block]:
 
 
 def _time(clock_s: float | None) -> str:
-    return f"{moment:%H:%M:%S}" if (moment := _moment(clock_s)) else ""
+    return f"{moment:%H:%M:%S}" if (moment := moment_of(clock_s)) else ""
 
 
-def _moment(clock_s: float | None) -> datetime | None:
+def moment_of(clock_s: float | None) -> datetime | None:
     try:
         return None if clock_s is None else datetime.fromtimestamp(clock_s, UTC).astimezone()
     except (OverflowError, OSError, ValueError):

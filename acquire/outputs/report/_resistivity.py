@@ -34,6 +34,12 @@ def resistivity_sections(state: State) -> Iterator[Section]:
     yield Section("Error model of the readings", list(_errors(measured)))
 
 
+def example_readings(state: State) -> Plot | None:
+    """The pseudosection, or an area's shallowest slice."""
+    blocks = _resistivity(measured) if (measured := state.resistivity.measured) else ()
+    return next((block for block in blocks if isinstance(block, Plot)), None)
+
+
 def _resistivity(measured: Measured) -> Iterator[Block]:
     sound, wanted = int(measured.usable.sum()), int(measured.wanted.sum())
     fit = "fit to invert" if measured.checked else "not flagged, though nothing could check them"

@@ -1,4 +1,4 @@
-"""The report's depth sections, side by side."""
+"""The report's depth sections: the recommended one, and the others beside it."""
 
 from __future__ import annotations
 
@@ -8,49 +8,67 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from acquire.analysis import State
 from acquire.outputs.report._document import Block, Later, Plot, Section, Table
-from acquire.outputs.report._drawing import colour_bar
+from acquire.outputs.report._drawing import BLUE, colour_bar
 from acquire.outputs.sections import OF_READINGS, TITLES, Interpreter, Result
 from qc import Floats
+from qc.sections import INVESTIGATED, Series, UnsupportedError, edges
 from qc.sections import Plot as SectionPlot
-from qc.sections import UnsupportedError, edges
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _Range = tuple[float, float]
 _LEAST_RATIO = 1.1  # of the colours, so that noise does not look like a change
-_OF_THE_WORKING = ("Fit to the picks", "Depth against elevation", "Statics against elevation")
+_OF_THE_WORKING = (
+    *("Fit to the picks", "Depth against elevation", "Statics against elevation"),
+    *("Chargeability", "Porosity", "Saturation", "Misfit by electrode"),
+)
+_MARKS = {"Target": ("red", "--"), INVESTIGATED: (BLUE, ":")}
 
 
-def depth_sections(state: State) -> Iterator[Section]:
-    day = Interpreter.of(state)
-    if methods := [method for method in day.offered() if method != "convolution"]:
-        yield Section("Sections", [Later(partial(_blocks, day.portable(methods), methods))])
+def reported(day: Interpreter) -> tuple[Interpreter, list[str]]:
+    """Soundings only where there is no 2-D section to show."""
+    left_out = {"convolution", "sounding"} - set(day.for_depth().values())
+    methods = [method for method in day.offered() if method not in left_out]
+    return day.portable(methods), methods
+
+
+def recommended_section(day: Interpreter, kind: str) -> Iterator[Block]:
+    if (result := day.recommended().get(kind)) is None:
+        yield "The data give no depth section. The detail says why."
+        return
+    reach = f"{result.reach.message} {result.reach.action}" if result.reach else ""
+    words = f"{TITLES[result.method]}.", result.summary, reach, result.picture.caption
+    yield Plot(" ".join(" ".join(words).split()), 2.3, partial(draw, result.picture))
+
+
+def depth_sections(day: Interpreter, methods: list[str]) -> Iterator[Section]:
+    if methods:
+        yield Section("Sections", [Later(partial(_blocks, day, methods))])
 
 
 def _blocks(day: Interpreter, methods: list[str]) -> Iterator[Block]:
-    results, rows = [], []
-    for method in methods:
+    results, rows, shown = [], [], [result.method for result in day.recommended().values()]
+    for method in sorted(methods, key=lambda method: method not in shown):
         try:
             results.append(result := day.result(method))
-            reach = f"{result.reach.message} {result.reach.action}" if result.reach else ""
-            rows.append((TITLES[method], " ".join([result.summary, *result.section.notes]), reach))
+            rows.append((TITLES[method], " ".join([result.summary, *result.section.notes])))
         except UnsupportedError as error:
-            rows.append((TITLES[method], f"Not made. {error}", ""))
-    yield Table({"Method": 13, "Result": 57, "Depth reached": 30}, rows).trimmed()
-    seismic = [result for result in results if result.method not in OF_READINGS]
-    if seismic:
+            rows.append((TITLES[method], f"Not made. {error}"))
+    yield Table({"Method": 15, "Result": 85}, rows)
+    if seismic := [result for result in results if result.method not in OF_READINGS]:
         yield " ".join(seismic[0].warnings)
-        yield from side_by_side(seismic)
-        for plot in seismic[0].working:
+        yield from side_by_side(
+            [one for one in seismic if one.method in ("time-term", "tomography")]
+        )
+    for result in results:
+        if result.method == "ert-change":
+            yield Plot(f"{result.picture.title}.", 2.2, partial(draw, result.picture))
+        for plot in result.working if result.method in shown else ():
             if plot.title in _OF_THE_WORKING:
-                caption = f"{plot.title}, by {seismic[0].method}. {plot.caption}"
-                yield Plot(caption, 2.4, partial(draw, plot))
-    for result in (result for result in results if result.method in OF_READINGS):
-        for plot in (result.picture, *(one for one in result.working if one.axes == "section")):
-            yield Plot(f"{plot.title}. What is not resolved is blank.", 2.2, partial(draw, plot))
+                caption = f"{plot.title}, by {TITLES[result.method]}. {plot.caption}"
+                yield Plot(caption, 2.2, partial(draw, plot))
 
 
 def side_by_side(results: list[Result]) -> Iterator[Plot]:
@@ -98,16 +116,28 @@ def draw(
         colour_bar(axes, mesh, grid.label, log=is_log)
     for one in plot.series:
         if plot.axes == "section":
-            style = "r--" if one.name == "Target" else "k-"
-            axes.plot(one.x, one.y, style, lw=1, label=one.name * (one.name == "Target"))
+            _over_a_section(one, axes)
         else:
             axes.plot(one.x, one.y, "." if one.style == "dots" else "-", ms=3, lw=1, label=one.name)
     axes.set(xlabel=plot.x_label, ylabel=plot.y_label)
     if box:
         axes.set(xlim=box[0], ylim=box[1])
-    if plot.axes == "log-log":
+    if plot.axes == "section":  # or a line at the section's foot would hide in the frame
+        foot, top = axes.get_ylim()
+        axes.set_ylim(foot - 0.05 * (top - foot), top)
+    elif plot.axes == "log-log":
         axes.set(xscale="log", yscale="log")
     elif plot.axes == "y down":
         axes.invert_yaxis()
     elif plot.axes == "map":
         axes.set_aspect("equal")
+
+
+def _over_a_section(one: Series, axes: Axes) -> None:
+    if one.style == "band":
+        label = one.name * (one.name not in axes.get_legend_handles_labels()[1])
+        axes.fill(one.x, one.y, fc="#ffffff73", ec="black", lw=0.4, label=label)
+    else:
+        colour, dashes = _MARKS.get(one.name, ("black", "-"))
+        is_mark = one.name in _MARKS
+        axes.plot(one.x, one.y, dashes, c=colour, lw=1 + is_mark / 2, label=one.name * is_mark)

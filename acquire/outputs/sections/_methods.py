@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
 from acquire.settings import SectionSettings
-from qc import Floats, distances, spacing
+from qc import Floats, distances, listed, spacing
 from qc.resistivity import Measured
 from qc.sections import (
     Arrivals,
@@ -24,7 +24,9 @@ from qc.sections import (
     against_elevation,
     blind_spots,
     column_of,
+    depth_bands,
     fit_to_picks,
+    layers_suffice,
     pictures,
     refraction_reach,
     resistivity_reach,
@@ -54,6 +56,13 @@ TITLES = {
 }
 OF_READINGS = ("sounding", "ert", "ert-change")
 _READINGS_FOR_EACH_ELECTRODE = 1.5  # fewer are a sounding, with one reading for each new pair
+_SHOTS_FOR_A_TOMOGRAM = 5  # with fewer, its rays cross too little for it to be recommended
+_COMPARED = ("intercept", "plus-minus", "grm", "tomography")
+_BELOW_THE_RAYS = (
+    "No ray went through what is blank, but a faster layer above the depth of investigation "
+    "would have shown."
+)
+_T = TypeVar("_T")
 _log = logging.getLogger(__name__)
 
 
@@ -98,7 +107,8 @@ class Interpreter:
     settings: SectionSettings
     ready: Arrivals | None = None  # strengthened while the samples were at hand
     buried: frozenset[int] = frozenset()
-    restart: Restart | None = None  # from the last section by the same method
+    restarts: Mapping[str, Restart] = field(default_factory=dict)  # by method, from earlier data
+    made: dict[str, Result] = field(default_factory=dict)  # by method, from these data
 
     @staticmethod
     def of(state: State) -> Interpreter:
@@ -107,18 +117,16 @@ class Interpreter:
 
     def portable(self, methods: list[str]) -> Interpreter:
         """With only what those need, and no way back to the samples, so that it can be pickled."""
-        points = self.seismic.points if set(methods) - set(OF_READINGS) else []
-        bare = [replace(p, shot=p.shot.bare(), blows=()) for p in points]
+        seismic = self.seismic.bare() if set(methods) - set(OF_READINGS) else Assessment()
         ready = None
-        if self.settings.strengthen and points:
+        if self.settings.strengthen and seismic.points:
             with suppress(UnsupportedError):
                 shots = tuple(shot.bare() for shot in self.arrivals.shots)
                 ready = replace(self.arrivals, shots=shots)
-        seismic = Assessment(points=bare, frame=self.seismic.frame)
         steps = self.steps if set(methods) & set(OF_READINGS) else ()
         if "sounding" not in methods:
             steps = tuple(step.without_fields() for step in steps)
-        return replace(self, seismic=seismic, steps=steps, ready=ready)
+        return replace(self, seismic=seismic, steps=steps, ready=ready, made=dict(self.made))
 
     def offered(self) -> list[str]:
         """The methods for the kinds of data that the day has. The quickest to trust comes first."""
@@ -132,8 +140,8 @@ class Interpreter:
             methods += ["ert", "ert-change"][: len(self.steps)]
         return methods
 
-    def recommended(self) -> dict[str, str]:
-        """For each kind of data, the one method that gives its section and its depth."""
+    def for_depth(self) -> dict[str, str]:
+        """For each kind of data, the one method whose depth of investigation all of them give."""
         offered, chosen = self.offered(), {}
         if "time-term" in offered:
             chosen["Refraction"] = "time-term"
@@ -142,6 +150,47 @@ class Interpreter:
             has_levels = last.fitted.sum() >= _READINGS_FOR_EACH_ELECTRODE * len(last.stakes)
             chosen["Resistivity"] = "ert" if "ert" in offered and has_levels else "sounding"
         return chosen
+
+    def recommended(self) -> dict[str, Result]:
+        """For each kind of data, the simplest section that fits, if there is any."""
+        found = {kind: self._if_any(method) for kind, method in self.for_depth().items()}
+        if "tomography" in self.offered():
+            found["Refraction"] = self._best_refraction(found["Refraction"])
+        return {kind: result for kind, result in found.items() if result}
+
+    def _best_refraction(self, layered: Result | None) -> Result | None:
+        tomogram = self._if_any("tomography")
+        if layered is None or layered.rms_s is None:
+            return tomogram or layered
+        best = layered
+        if tomogram and len(self.arrivals.shots) >= _SHOTS_FOR_A_TOMOGRAM:
+            best = layered if layers_suffice(layered.rms_s, tomogram.rms_s or np.inf) else tomogram
+        others = [one.section for method in _COMPARED if (one := self._if_any(method))]
+        if not (bands := list(depth_bands(layered.section, others))):
+            return best
+        widths = listed([f"{max(width_m, 0.1):.1f} m" for _, width_m in bands])
+        caption = f"Shading spans where the methods put each interface: usually within {widths}."
+        series = (*best.picture.series, *(band for band, _ in bands))
+        caption = f"{caption} {best.picture.caption}".strip()
+        return replace(best, picture=replace(best.picture, series=series, caption=caption))
+
+    def crossovers(self) -> tuple[Floats, Plot]:
+        return np.array(self.layers.crossovers_m), self.layers.plot
+
+    def with_results(self, work: Callable[[Interpreter], _T]) -> tuple[_T, dict[str, Result]]:
+        """For a worker process: what it made on the way can be handed to the next."""
+        return work(self), self.made
+
+    def _if_any(self, method: str) -> Result | None:
+        with suppress(UnsupportedError):
+            return self.result(method)
+        return None
+
+    def _reach(self, method: str, own: Callable[[], Reach | None]) -> Reach | None:
+        kind = "Resistivity" if method in OF_READINGS else "Refraction"
+        leader = self.for_depth().get(kind, method)
+        result = None if leader == method else self._if_any(leader)
+        return result.reach if result else own()
 
     @cached_property
     def arrivals(self) -> Arrivals:
@@ -157,7 +206,10 @@ class Interpreter:
     def result(self, method: str) -> Result:
         """Or `UnsupportedError`, whatever went wrong."""
         try:
-            return self._resistivity(method) if method in OF_READINGS else self._refraction(method)
+            if method not in self.made:
+                work = self._resistivity if method in OF_READINGS else self._refraction
+                self.made[method] = work(method)
+            return self.made[method]
         except UnsupportedError:
             raise
         except Exception as error:  # the other methods may still work
@@ -175,7 +227,9 @@ class Interpreter:
             "grm": lambda: grm(arrivals, self.layers, given.xy_m),
             "time-term": lambda: time_term(arrivals, self.layers, given.datum_m, *cut),
             "xtv": lambda: xtv(arrivals, given.xtv, *cut),
-            "tomography": lambda: tomography(arrivals, given.tomography, given.xtv),
+            "tomography": lambda: tomography(
+                arrivals, given.tomography, given.xtv, self.restarts.get(method)
+            ),
             "convolution": lambda: convolution(arrivals, self.layers),
         }
         section = methods[method]()
@@ -185,7 +239,9 @@ class Interpreter:
             rms_s = arrivals.rms_s(section.modelled_s)
             working.insert(0, fit_to_picks(arrivals, section.modelled_s))
         if column := column_of(section):
-            reach = refraction_reach(column, arrivals, given.target_depth_m)
+            reach = self._reach(
+                method, partial(refraction_reach, column, arrivals, given.target_depth_m)
+            )
             warnings = tuple(blind_spots(section, column, arrivals))
             working += against_elevation(section, arrivals)
         return self._result(method, section, rms_s, reach, warnings, working)
@@ -203,7 +259,7 @@ class Interpreter:
             section = replace(section, notes=(f"Time step {step} over step 1.", *section.notes))
             return self._result(method, section, None, None, (), list(section.plots))
         if method == "ert":
-            section = ert(measured, given.ert, self.buried, self.restart)
+            section = ert(measured, given.ert, self.buried, self.restarts.get(method))
         else:
             section = sounding(measured, given.sounding, given.azimuth_deg, given.across_m)
         if len(self.steps) > 1:
@@ -213,7 +269,7 @@ class Interpreter:
         places = measured.positions[np.where(abmn > 0, abmn, abmn.max(axis=1)[:, None]) - 1]
         longest_m = float(distances(places[:, :, None], places[:, None]).max())
         sizes_m = longest_m, spacing(measured.stakes), given.target_depth_m
-        reach = resistivity_reach(section.grids[0], *sizes_m)
+        reach = self._reach(method, partial(resistivity_reach, section.grids[0], *sizes_m))
         return self._result(method, section, None, reach, (), list(section.plots))
 
     def _result(
@@ -225,6 +281,9 @@ class Interpreter:
         warnings: tuple[str, ...],
         working: list[Plot],
     ) -> Result:
-        drawn = pictures(section, TITLES[method], self.settings.target_depth_m)
+        seen_m = reach.depth_m if reach else None
+        drawn = pictures(section, TITLES[method], self.settings.target_depth_m, seen_m)
         first, *rest = [*drawn, *working]
+        if method == "tomography":
+            first = replace(first, caption=_BELOW_THE_RAYS)
         return Result(method, section, rms_s, reach, warnings, first, tuple(rest))

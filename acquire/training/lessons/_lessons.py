@@ -1,4 +1,4 @@
-"""Six short simulated days, each with one thing to learn, and one made of any modelled records."""
+"""Short simulated days, each with one thing to learn, and one made of any modelled records."""
 
 from __future__ import annotations
 
@@ -63,6 +63,18 @@ def _shots(*blows: _Blow, fill_s: float = 0.0) -> Iterator[_File]:
         yield f"{number}.dat", as_seg2(gather, logged, _GEOPHONES, number), blow.truth
 
 
+def _to_pick() -> Iterator[_File]:
+    """Few enough channels for a finger, on ground that differs from each to the next."""
+    random, receivers = np.random.default_rng(2), np.outer(4.0 * np.arange(12), [1.0, 0, 0])
+    for number, (source_m, velocities_m_s, depth_m, strength) in enumerate(_PICKED, 1):
+        source = np.array([source_m, 0, 0])
+        offset_m = distances(receivers, source)
+        waves_s = LayeredGround(velocities_m_s, (depth_m,)).wave_times_s(offset_m)
+        gather = Recorder().record(waves_s, offset_m, random, Mishaps(strength=strength))
+        truth = Truth(SOUND, _ONSET, tuple(np.nanmin(waves_s, axis=0).round(5).tolist()))
+        yield f"{number}.dat", as_seg2(gather, source, receivers, number), truth
+
+
 def _spreads(fault: str, truth: Truth) -> Iterator[_File]:
     """A sound spread; the next, with the fault; and that one again, mended."""
     site = Site(_STAKES, seed=1)
@@ -88,6 +100,13 @@ _ON_FILL = Truth(
 )
 _LOOSE = Truth("electrode", "Stake 21 was loose in its hole.")
 _SWAPPED = Truth("swapped", "Take-outs 20 and 21 were clipped to each other's stakes.")
+_ONSET = "The first break is where a trace first leaves its line, a quarter cycle before its peak."
+_PICKED = (  # the shot's place, the velocities, the soil's depth, and the blow's strength
+    (-2.0, (450.0, 1800.0), 2.5, 1.0),
+    (46.0, (600.0, 2400.0), 6.0, 0.5),
+    (22.0, (350.0, 1400.0), 3.0, 0.25),
+    (-4.0, (500.0, 1500.0), 4.0, 0.12),
+)
 _OPENING = _Blow(0), _Blow(46), _Blow(10)
 
 LESSONS = {
@@ -126,8 +145,18 @@ LESSONS = {
     ),
     "weathering": Lesson(
         "A line across a farmyard",
-        "A shot looks late, and is no fault",
-        partial(_shots, *_OPENING, _Blow(_FILL_AT_M, truth=_ON_FILL), _Blow(38), fill_s=0.004),
+        "One late shot is the ground, and another is a fault",
+        partial(
+            _shots,
+            *_OPENING,
+            _Blow(_FILL_AT_M, truth=_ON_FILL),
+            _Blow(38, Mishaps(trigger_early_s=0.009), _EARLY),
+            _Blow(38, truth=_MENDED),
+            fill_s=0.004,
+        ),
+    ),
+    "picking": Lesson(
+        "Four gathers to pick", "The first break is the onset, not the peak", _to_pick
     ),
     "loose-electrode": Lesson(
         "Two spreads on stony ground",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from fastapi import APIRouter
 from pydantic import Field
@@ -27,7 +27,14 @@ class Press(Strict):
 
 class Answer(Strict):
     position: int = Field(description="That of the question, so that none is answered unseen.")
-    cause: str = Field(max_length=40, description="One of the question's `choices`.")
+    cause: str = Field("", max_length=40, description="One of the question's `choices`.")
+    times_s: tuple[Annotated[float, Field(ge=-10, le=10)] | None, ...] | None = Field(
+        None, max_length=500, description="Where it has no choices: a pick for each channel."
+    )
+
+    @property
+    def said(self) -> str | tuple[float | None, ...]:
+        return self.cause if self.times_s is None else self.times_s
 
 
 def replay_routes(player: Player) -> APIRouter:
@@ -62,7 +69,7 @@ def replay_routes(player: Player) -> APIRouter:
 
     @routes.post("/answer", status_code=204)
     async def answer(body: Answer, author: Author) -> None:
-        """Judge the shot or batch in question, which shows its verdict and its `mark`."""
-        player.judge(body.position, body.cause, author)
+        """Judge the shot or batch in question, which shows everyone its verdict and `mark`."""
+        player.judge(body.position, body.said, author)
 
     return routes

@@ -7,24 +7,20 @@ import shutil
 from pathlib import Path
 from typing import Annotated, get_args
 
-from fastapi import APIRouter, Depends, HTTPException, Query, Request
+from fastapi import APIRouter, Depends, Query, Request
 
 from acquire._errors import RefusedError
 from acquire._json import Json
 from acquire.daemon import LiveJob, allowed_folder, folders_in
 from acquire.settings import INSTRUMENTS, LIMITS, SetUp
-from acquire.web._guard import Author, is_the_host, is_trusted
+from acquire.web._guard import Author, is_the_host, trusted
 from drivers.instruments import plugged_in
 from qc.resistivity import PlanName
 
 
-def _trusted(request: Request) -> None:
-    if not is_trusted(request, request.app.state.pairings):
-        raise HTTPException(401, "Pair this tablet to see the host's set-up.")
-
-
 def set_up_routes(job: LiveJob) -> APIRouter:
-    routes = APIRouter(prefix="/api", tags=["Set-up"], dependencies=[Depends(_trusted)])
+    allowed = Depends(trusted("Pair this tablet to see the host's set-up."))
+    routes = APIRouter(prefix="/api", tags=["Set-up"], dependencies=[allowed])
 
     def roots(request: Request) -> tuple[Path, ...]:
         """Whoever sits at the host may also choose among their own folders."""

@@ -12,8 +12,8 @@ from fastapi.responses import StreamingResponse
 
 from acquire.analysis import State
 from acquire.runtime import Broadcast
+from acquire.web._sections import Sections
 from acquire.web._viewer import Viewer
-from acquire.web.routes._sections import Sections
 from acquire.web.views import map_view
 
 _HEARTBEAT_S = 5.0

@@ -9,6 +9,7 @@ export async function request(method, path, body) {
   const isJson = body !== undefined && !(body instanceof Blob);
   const headers = isJson ? { "Content-Type": "application/json" } : {};
   if (localStorage.token) headers.Authorization = `Bearer ${localStorage.token}`;
+  if (localStorage.student) headers["X-Student"] = localStorage.student;
   if (line) headers["X-Line"] = encodeURIComponent(line);
   const response = await fetch(path, {
     method,

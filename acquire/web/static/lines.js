@@ -113,6 +113,10 @@ export function showLine(state) {
 
 export function startLines() {
   byId("line").onclick = openLines;
+  byId("teach").onclick = async () => {
+    dialog.close();
+    if (await change("POST", "api/class")) location.assign("/class/");
+  };
   byId("lines-close").onclick = () => dialog.close();
   byId("new-line").onsubmit = (event) => {
     event.preventDefault();

@@ -34,11 +34,13 @@ export function showNow(state) {
   showNotes(findings.filter(({ severity }) => severity === "info"));
 }
 
-// The latest gather or pseudosection stands beside its verdict, and never holds it up.
+// The latest gather or pseudosection, or a finished line's section, stands beside its verdict, and never holds it up.
 export function showLatest(state) {
   if (byId("panel-now").hidden) return;
   const isRecord = state.records.some(({ file }) => file === state.verdict.file);
-  const kind = isRecord || !state.reading_count ? state.records.length && "seismic" : "resistivity";
+  const data = isRecord || !state.reading_count ? state.records.length && "seismic" : "resistivity";
+  const isAsked = state.replay?.training?.question; // the question has the data beside it
+  const kind = state.job?.finished && (state.shot_count || state.reading_count) ? "section" : !isAsked && data;
   byId("latest").hidden = !kind;
   for (const [name, { root }] of Object.entries(latest)) root.hidden = name !== kind;
   if (!kind) return;

@@ -2,6 +2,7 @@
 import { fixButton } from "./corrections.js";
 import { byId, element, redraw, write } from "./dom.js";
 import { finishLine } from "./lines.js";
+import { packageButton } from "./saving.js";
 
 function item({ text, action, waive }) {
   const made = element("li", {}, element("p", {}, element("b", {}, text), " ", action));
@@ -15,4 +16,5 @@ export function showPackUp({ pack_up: { ready, items }, records, shot_count, rea
   write("pack-up-verdict", ready ? "✔ You can pack up" : "○ Do not pack up yet");
   redraw(byId("pack-up-items"), items, () => items.map(item));
   Object.assign(byId("finish"), { hidden: !ready || !job || job.finished, onclick: finishLine });
+  redraw(byId("pack-up-package"), ready || job?.finished, (isDue) => (isDue ? [packageButton("Office package", "api/package.zip")] : []));
 }

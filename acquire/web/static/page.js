@@ -23,7 +23,8 @@ function refreshViews() {
 }
 
 function onState(next) {
-  if (state && state.job?.line !== next.job?.line) return void reloadForLine();
+  const subject = ({ job, replay }) => job?.line ?? replay?.recording;
+  if (state && subject(state) !== subject(next)) return void reloadForLine();
   state = next;
   showLine(state);
   showTabs(state);
@@ -34,7 +35,7 @@ function onState(next) {
   showNow(state);
   showInstruments(state);
   soundAlarm(state);
-  const news = JSON.stringify([state.seq, state.findings, state.verdict, state.job]);
+  const news = JSON.stringify([state.seq, state.findings, state.verdict, state.job, state.awaiting_field]);
   if (news !== viewed) refreshViews();
   viewed = news;
 }

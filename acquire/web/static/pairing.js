@@ -87,7 +87,7 @@ export async function pairToLook() {
   isAsking = false;
 }
 
-const pairNow = () => pair().catch((error) => tell(explained(error)));
+export const pairNow = () => pair().catch((error) => tell(explained(error)));
 
 export const isTrusted = () => Boolean(known.code);
 

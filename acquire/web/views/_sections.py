@@ -8,7 +8,7 @@ import numpy as np
 
 from acquire._json import Json
 from acquire.outputs.exports import SECTION_FORMATS, in_words, table_csv
-from acquire.outputs.sections import Interpreter, Result
+from acquire.outputs.sections import Result
 from qc import Floats
 from qc.sections import Plot, UnsupportedError
 
@@ -33,9 +33,8 @@ def section_file(result: Result, name: str) -> str:
     raise UnsupportedError("It has no such file.")
 
 
-def layers_view(day: Interpreter) -> str:
-    crossovers_m = [round(float(x), 1) for x in day.layers.crossovers_m]
-    return json.dumps({"crossovers_m": crossovers_m, "plot": plot_view(day.layers.plot)})
+def layers_view(crossovers_m: Floats, plot: Plot) -> str:
+    return json.dumps({"crossovers_m": crossovers_m.round(1).tolist(), "plot": plot_view(plot)})
 
 
 def plot_view(plot: Plot) -> Json:

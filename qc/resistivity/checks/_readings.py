@@ -235,7 +235,8 @@ class Verdicts:
         """None stands out from the rest, but too many are poor by any plain measure."""
         rows = self._wanted & self._pairs.paired & ~self.spoilt() & ~self._outlier
         poor = int((self._pairs.reciprocal_error[rows] > _POOR).sum())
-        if poor > max(_POOR_SHARE * rows.sum(), _SPOILS_THE_SECTION[1]):
+        is_said = self.model and np.sqrt(2) * self.model.slope > self._limits.reciprocal  # as noise
+        if not is_said and poor > max(_POOR_SHARE * rows.sum(), _SPOILS_THE_SECTION[1]):
             action = "Use more current or stacks, or set a limit that leaves them out."
             message = reciprocal_tally(self._pairs, self._wanted)
             yield Finding("reciprocity", Severity.WATCH, message, action, value=poor, unit="pairs")

@@ -36,7 +36,7 @@ def _begins_a_step(before: Sequence[Run], later: Sequence[Run]) -> bool:
         return False
     if not dated or run.middle_s is None:
         own, in_all = (np.isin(old, ways).mean() for ways in (new, _ways(later)))
-        return bool(own >= _ITS_PART and in_all >= _ALL_AGAIN)
+        return bool(own >= _ITS_PART and in_all >= _ALL_AGAIN) and not _is_turned(before, run)
     again = np.isin(np.abs(new), np.abs(old))
     share, count = _MORE_THAN_A_LIST
     is_long = again.sum() >= min(share * len(np.unique(np.abs(old))), count)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from qc._arrays import Floats, Ints
+from qc._arrays import Floats
 from qc._layout import Frame, spacing
 from qc.resistivity.field._basis import Basis
 from qc.resistivity.field._focus import focused

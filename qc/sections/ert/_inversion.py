@@ -22,7 +22,9 @@ class Schedule:
     last: float = 2.5  # below it, withheld readings are predicted no better
     cooling: float = 6.0
     wild: float = 4.0  # times the usual miss: beyond it a reading's say falls away
-    least_gain: float = 0.15  # a step that takes less than this off the objective is the last
+    least_gain: float = (
+        0.15  # a step that takes less than this off the tame readings' cost is the last
+    )
     longest_step: float = 2.5  # in log resistivity
 
 
@@ -69,6 +71,7 @@ class Inversion:
         last, smoothing = scale * schedule.last, smoothing or scale * schedule.first
         model = np.full(len(self._blocks), self._usual) if start is None else start
         potentials = self._line.uniform(np.exp(self._usual)) if start is None else self._of(model)
+        was_slow = start is not None and smoothing <= last
         for steps in range(1, self._options.iterations + 1):  # noqa: B007
             modelled_ohm = self._line.ohm(potentials)
             misses = self._misses(modelled_ohm)
@@ -80,11 +83,15 @@ class Inversion:
             pull = jacobian.transposed_times(weight * say * misses)
             step = jacobian.solved(weight, roughness, pull - roughness @ (model - self._reference))
             before = self._objective(model, misses, wild, smoothing)
+            reducible = before - _cost(misses, wild)[np.abs(misses) > wild].sum()
             del potentials  # on a long line, two sets would not fit a small computer
             model, potentials, after = self._stepped(model, step, before, wild, smoothing)
             misses = self._misses(self._line.ohm(potentials))
-            if smoothing <= last and after > (1 - schedule.least_gain) * before:
+            is_slow = smoothing <= last and before - after < schedule.least_gain * reducible
+            # While the fit is poor, one slow step may only have overshot.
+            if is_slow and (was_slow or scatter(misses) <= 1):
                 break
+            was_slow = is_slow
             smoothing = max(smoothing / schedule.cooling, last)
         return Fit(model, self._line.ohm(potentials), misses, smoothing, steps, jacobian, weight)
 

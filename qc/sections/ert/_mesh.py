@@ -43,7 +43,7 @@ class Mesh:
         x_m = np.r_[x_m[0] - left_m[::-1], x_m, x_m[-1] + right_m]
         depth_m = np.r_[depth_m, depth_m[-1] + _padding(depth_m[-1] - depth_m[-2], pad_m)]
         nodes = np.unique(_nearest(x_m, along_m) * len(depth_m) + _nearest(depth_m, burial_m))
-        ground_m = np.interp(x_m, surface[:, 0], surface[:, 1])
+        ground_m = np.asarray(np.interp(x_m, surface[:, 0], surface[:, 1]))
         return Mesh(x_m, depth_m, ground_m, inner, layers, nodes)
 
     def numbers_of(self, electrodes: Floats) -> Ints:

@@ -303,7 +303,9 @@ async def test_a_full_disk_stops_the_meter_and_loses_nothing(monkeypatch):
 
 async def test_the_meter_runs_through_its_plan_while_the_analysis_is_stuck(monkeypatch):
     meter, release, analyse = meter_on(), threading.Event(), Day.state
-    monkeypatch.setattr(Day, "state", lambda *given: release.wait(PATIENCE_S) and analyse(*given))
+    monkeypatch.setattr(
+        Day, "state", lambda *given, **named: release.wait(PATIENCE_S) and analyse(*given, **named)
+    )
     async with operating(meter, array="wenner") as operator:
         await operator.press("start")
         assert (await operator.until(lambda _: len(meter.made) == WENNER_16)).loading

@@ -1,6 +1,7 @@
 """The installed command, on simulated instruments at the far end of real ports."""
 
 import csv
+import re
 import signal
 import subprocess
 import time
@@ -142,18 +143,21 @@ def test_a_fault_that_cannot_be_simulated_is_refused(arguments, cause):
     assert cause in run("simulate", *arguments).stderr
 
 
-def test_the_demo_crews_err_are_told_and_end_with_clean_lines():
-    told = set()
-
-    def finished(state):
-        told.update(f["kind"] for f in state["findings"] if f["severity"] == "redo")
-        return len(state["records"]) == 8
-
-    with running("demo", "--no-browser", "--pace", 0.3) as daemon:
-        last = daemon.until(finished)
-    assert told == {"trigger-error", "dead-channel", "bad-contact"}
-    assert {finding["severity"] for finding in last["findings"]} == {"info"}
-    assert last["instruments"]["meter"]["phase"] == "ended"
+def test_the_demo_takes_each_line_through_a_fault_to_its_package():
+    told, words = {}, []
+    with running("demo", "--no-browser", "--pace", 0.2) as daemon:
+        for said in daemon.process.stdout:
+            if said.startswith("The line is"):
+                words = told.setdefault(said.split()[3], [])
+            if "job is now yours" in said or "crew has stopped" in said:
+                break
+            words.append(said)
+        lines = daemon.client.get("api/lines").json()["lines"]
+    for line, fault in {"Refraction": "triggered 12 ms", "Resistivity": "7 has no contact"}.items():
+        assert re.search(
+            f"(?s)REDO [^\\n]*{fault}.*you can pack up.*Its package", "".join(told[line])
+        )
+    assert [bool(line["finished"]) for line in lines] == [True, True]
 
 
 def test_a_station_marked_with_no_height_is_exported_with_none():

@@ -93,10 +93,10 @@ async def until(daemon, wanted):
 async def test_the_page_answers_while_analysis_runs(daemon, tmp_path, monkeypatch):
     busy, release, analyse = threading.Event(), threading.Event(), Day.state
 
-    def held(day, progress):
+    def held(*given, **named):
         busy.set()
         release.wait(PATIENCE_S)
-        return analyse(day, progress)
+        return analyse(*given, **named)
 
     monkeypatch.setattr(Day, "state", held)
     Spread().save(tmp_path / "records", [0])

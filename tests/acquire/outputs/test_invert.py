@@ -93,7 +93,7 @@ def test_the_target_is_reached_or_an_offset_is_advised(session, tmp_path):
     (tmp_path / "survey.toml").write_text("[section]\ntarget_depth_m = 40")
     deep = inverted(session, "--survey", tmp_path / "survey.toml")["reach"]
     assert not deep["reached"]
-    assert 150 < deep["offset_m"] < 200
+    assert 150 < 0.75 * deep["offset_m"] < 200  # the crossover, with a quarter to spare
     assert inverted(session, "--set", "target_depth_m=5")["reach"]["reached"]
     assert not inverted(session, "--method", "sounding", "--set", "target_depth_m=40")["reach"][
         "reached"

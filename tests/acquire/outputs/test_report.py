@@ -6,9 +6,11 @@ import re
 import shutil
 import sys
 import zipfile
-from contextlib import closing
+from contextlib import ExitStack, closing
+from functools import partial
 from html.parser import HTMLParser
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import psutil
@@ -21,9 +23,10 @@ from acquire._errors import UsageError
 from acquire.analysis import Day, State
 from acquire.analysis.intake import in_force
 from acquire.cli._report import write_report
-from acquire.outputs.report import Logbook, Plot, compose, rendered, rendered_in_worker
-from acquire.outputs.report._document import Document, Section, Table, Verdict
+from acquire.outputs.report import Document, Logbook, Plot, compose, rendered
+from acquire.outputs.report._document import Section, Table, Verdict
 from acquire.store import Event, Journal
+from acquire.web._office import Office
 from simulators.resistivity import Faults, Site
 from tests.closed_loop import BareMeter, operating
 from tests.resistivity import Meter, dipole_dipole, reciprocal
@@ -32,7 +35,7 @@ from tests.seismic import Spread, line
 
 MARKUP = '<img src=x onerror="alert(1)"> &amp; </td></para> {{ 7 * 7 }} $x^$ Ω é'
 ODD_FILE = "=1+1 <b>5.dat"
-PLOTS = 5 + 6 + 1  # of the data, the six methods' sections, and the fit
+PLOTS = 3 + 4 + 2 + 1  # the summary's, the data's, two sections side by side, and the fit
 
 
 class Page(HTMLParser):
@@ -152,7 +155,10 @@ def test_the_report_gives_the_planted_statics_and_what_is_open(document):
     assert document.verdict == Verdict(
         "redo", "1 fault still to put right. The crew dismissed 1 finding."
     )
-    assert section(document, "Layout")[0].startswith("A line 46 m long, with 24 geophones")
+    assert section(document, "The seismic survey")[0].rows[0][1::2] == [
+        "46 m long",
+        "24, 2 m apart",
+    ]
     assert "(Undone) Rejected shot 1." in [
         r["What happened"] for r in rows(document, "Observer's log")
     ]
@@ -162,7 +168,7 @@ def test_the_html_needs_nothing_else_and_keeps_words_as_text(day):
     page = Page(day.client.get("api/report.html").text)
     assert page.tags.isdisjoint({"script", "i", "b"})
     assert [address[:14] for address in page.addresses] == ["data:,", *["data:image/png"] * PLOTS]
-    assert sum(text.endswith("What is not resolved is blank.") for text in page.texts) == 6
+    assert sum(text.endswith("What is not resolved is blank.") for text in page.texts) == 2
     assert {f"Note: {MARKUP}", "<i>Observer</i>"} <= set(page.texts)
     assert any(ODD_FILE in text for text in page.texts)
 
@@ -214,7 +220,9 @@ def test_the_error_model_is_the_noise_that_was_put_in(tmp_path):
     model = section(document, "Error model of the readings")[0]
     assert float(re.search(r"([\d.]+)%", model)[1]) == pytest.approx(1.0, abs=0.2)
     assert document.verdict.state == "good"
-    assert len(Page(rendered(document, "html").decode()).addresses) == 1 + 3 + 1  # a sounding
+    assert (
+        len(Page(rendered(document, "html").decode()).addresses) == 1 + 3 + 3
+    )  # icon, summary, detail
 
 
 async def test_a_driven_spread_is_a_few_lines_and_a_mended_electrode(tmp_path):
@@ -308,5 +316,8 @@ def test_a_plot_that_fails_leaves_the_rest():
 
 
 async def test_a_report_that_fails_says_why():
+    office = Office(SimpleNamespace(held=ExitStack()))
+    odd = partial(rendered, Document("Day", "", Verdict("odd", ""), []), "html")
     with pytest.raises(UsageError, match=r"could not be made \(KeyError: 'odd'\)"):
-        await rendered_in_worker(Document("Day", "", Verdict("odd", ""), []), "html")
+        await office._made("report", odd)
+    assert office.progress["share"] is None

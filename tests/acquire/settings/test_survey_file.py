@@ -24,7 +24,7 @@ def test_init_writes_the_defaults_and_each_section_works_once_uncommented(tmp_pa
     assert run("init", path).returncode == 0
     assert read_survey_file(path) == SurveyFile()
     sections = re.findall(r"^# \[.*?\n(?:# .*\n)+", text := path.read_text(), re.MULTILINE)
-    assert len(sections) == 15
+    assert len(sections) == 16
     (tmp_path / "sequence.csv").write_text("1,4,2,3\n")
     for section in sections:
         survey = read(tmp_path, re.sub(r"(?m)^# ", "", section))
@@ -33,7 +33,8 @@ def test_init_writes_the_defaults_and_each_section_works_once_uncommented(tmp_pa
         changed = survey.model_dump(exclude_defaults=True, exclude=by_preset).values()
         named = {"driver", "port", "switch_port", "user", "password", "file", "levels", "roll"}
         named |= {"target_depth_m", "layers", "crossovers_m", "xy_m", "datum_m", "azimuth_deg"}
-        named |= {"cell_m", "depth_m", "archie", "shots_m", "readings"}
+        named |= {"cell_m", "depth_m", "archie", "shots_m", "readings", "step"}
+        named |= {"most_reciprocal_pct", "most_scatter_pct", "least_voltage_mv"}
         assert {key for table in changed for key in _keys(table)} <= named
     assert "is there already" in run("init", path).stderr
     assert path.read_text() == text

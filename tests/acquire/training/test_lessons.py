@@ -12,13 +12,14 @@ FAULTS = {
     "bad-trigger": {4: [("trigger-error", pytest.approx(0.009, abs=0.0005))]},
     "wrong-position": {5: [("wrong-position", pytest.approx(6, abs=0.5))]},
     "reversed-geophone": {2: [("reversed-polarity", 15)]},
-    "weathering": {},
+    "weathering": {5: [("trigger-error", pytest.approx(0.009, abs=0.001))]},
+    "picking": {},
     "loose-electrode": {2: [("bad-electrode", 21)]},
     "swapped-take-outs": {2: [("bad-electrode", 20), ("bad-electrode", 21)]},
 }
 
 
-@pytest.mark.parametrize("name", LESSONS)
+@pytest.mark.parametrize("name", [name for name in LESSONS if name != "picking"])
 def test_the_real_checks_reach_the_intended_answers(name):
     recording = lesson(name)
     seeker, asked = Seeker(recording), questions(recording)
@@ -41,4 +42,4 @@ def test_the_shot_on_fill_is_as_late_as_the_lesson_says():
 
 def test_every_lesson_is_listed(capsys):
     print_lessons()
-    assert [row.split()[0] for row in capsys.readouterr().out.splitlines()[:6]] == list(FAULTS)
+    assert [row.split()[0] for row in capsys.readouterr().out.splitlines()[:7]] == list(FAULTS)

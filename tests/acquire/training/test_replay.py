@@ -147,7 +147,8 @@ async def test_the_routes_need_a_paired_tablet_and_sensible_numbers(morning):
     async with watching(open_recording(morning.session)) as watcher:
         post = watcher.client.post
         paths = (await watcher.client.get("/openapi.json")).json()["paths"]
-        changing = [path for path in paths if "post" in paths[path] and path != "/api/pair"]
+        for_anyone = "/api/pair", "/api/replay/students", "/api/replay/students/answer"
+        changing = [path for path in paths if "post" in paths[path] and path not in for_anyone]
         assert {(await post(path, json={})).status_code for path in changing} == {401}
         assert "/api/corrections" not in changing
         await watcher.pair()

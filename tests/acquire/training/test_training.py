@@ -105,7 +105,7 @@ async def test_questions_are_judged_in_order_once_each_and_scored():
         assert points == [2, 0, 2, 1, 2, 2]
         again = await watcher.at(first + 3)
         training = again.replay["training"]
-        assert (training["points"], training["out_of"], training["judged"]) == (9, 12, 6)
+        assert (training["points"], training["out_of"], training["judged"]) == (0, 2, 6)
         assert (training["mark"]["right"], again.verdict()["state"]) == ("Bad trigger", "redo")
         player.start_again()
         assert player.state.findings == []

@@ -1,6 +1,8 @@
 """What the browser tests share."""
 
+import os
 from importlib.resources import files
+from pathlib import Path
 
 SIZES = {"phone": {"width": 390, "height": 800}, "tablet": {"width": 1180, "height": 820}}
 QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
@@ -33,3 +35,25 @@ def show_me(page, words):
     item.wait_for(state="attached")
     page.evaluate("document.querySelector('#notes').open = true")
     item.get_by_role("button", name="Show me").tap()
+
+
+def look(page, name):
+    """It must be usable. SPREADWATCH_SCREENSHOTS names a folder for its picture."""
+    assert_usable(page)
+    if folder := os.environ.get("SPREADWATCH_SCREENSHOTS"):
+        size = next(size for size, viewport in SIZES.items() if viewport == page.viewport_size)
+        page.screenshot(path=Path(folder) / f"{size}-{name}.png")
+
+
+def as_a_stranger(page):
+    """Every browser here is on the host, which is told the code. One on the network is not."""
+
+    def unless_paired(route):
+        if "authorization" in route.request.headers:
+            answer = route.fetch().json()
+            return route.fulfill(json=answer if answer["name"] else {"name": None})
+        return route.fulfill(json={"name": None})
+
+    page.route("**/api/pairing", unless_paired)
+    page.reload()
+    return page

@@ -25,7 +25,8 @@ SEED = int(os.environ.get("SPREADWATCH_API_SEED", "1"))
 BOTH = GenerationMode.POSITIVE, GenerationMode.NEGATIVE
 DIRECT = {"http": ""}  # never through a proxy
 ENDLESS = {"/api/events"}
-SLOW = {"/api/report.html", "/api/report.pdf"}  # seconds each, so only in the long form
+# Seconds each, so only in the long form.
+SLOW = {"/api/report.html", "/api/report.pdf", "/api/package.zip"}
 
 
 def day_files():
@@ -56,7 +57,7 @@ def real_values(daemon):
         "query kind": [finding["kind"] for finding in findings if finding.get("electrode")]
         + ["outlier", "reciprocity"],
         "file": ["a.ohm", "1.dat"],
-        "name": ["section.csv", "section.vtk", "statics.csv", "6.dat"],
+        "name": ["section.csv", "section.vtk", "statics.csv", "6.dat", "picks.sgt"],
         "position": list(range(8)),
         "turn": [status["turn"] for status in state["instruments"].values() if "turn" in status],
     }

@@ -1,6 +1,5 @@
 """A whole job, by touch alone."""
 
-import os
 import re
 import shutil
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.acquire.web.browsing import SIZES, assert_usable
+from tests.acquire.web.browsing import SIZES, look
 from tests.running import running
 from tests.seismic import Spread
 
@@ -24,9 +23,7 @@ class Tablet:
         expect(self.page.locator(where)).to_contain_text(words)
 
     def look(self, name):
-        assert_usable(self.page)
-        if folder := os.environ.get("SPREADWATCH_SCREENSHOTS"):
-            self.page.screenshot(path=Path(folder) / f"{self.size}-{name}.png")
+        look(self.page, name)
 
     def packs_up(self, daemon):
         """It takes each fault's first offer, or dismisses it, and accepts what else is open."""

@@ -3,9 +3,10 @@
 import zipfile
 
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
-from tests.acquire.web.browsing import assert_usable
+from tests.acquire.web.browsing import assert_usable, look
 from tests.running import running
 from tests.seismic import Spread
 
@@ -84,18 +85,31 @@ def test_a_long_log_begins_with_the_newest(day, open_log):
     expect(page.locator("#log li").last).to_contain_text("Shot 1 at 0 m")
 
 
-def test_one_tap_saves_the_report_or_the_session(open_log, browser, tmp_path):
+def test_one_tap_saves_what_the_office_needs_under_the_jobs_header(open_log, browser, tmp_path):
     page = open_log("phone")
-    for label in ("Report (HTML)", "Report (PDF)", "Whole session (zip)"):
+    Image.effect_noise((900, 300), 60).save(tmp_path / "logo.png")
+    page.get_by_text("Report header").tap()
+    expect(page.locator("#header form")).not_to_have_attribute("inert", "")
+    page.get_by_label("Client").fill(MARKUP)
+    page.locator("#logo-file").set_input_files(tmp_path / "logo.png")
+    expect(page.locator("#logo")).to_be_visible()
+    page.get_by_role("button", name="Save the header").tap()
+    expect(page.locator("#told")).to_contain_text("The header is saved")
+    page.get_by_text("Single files").tap()
+    expect(page.locator("#exports")).to_contain_text("picks.sgt")
+    look(page, "downloads")
+    for label in ("Report (HTML)", "Office package", "picks.sgt", "Whole session (zip)"):
         with page.expect_download(timeout=120_000) as download:
-            page.get_by_text(label).tap()
+            page.locator("#downloads").get_by_text(label).tap()
         download.value.save_as(tmp_path / download.value.suggested_filename)
-    assert (tmp_path / "day-report.pdf").read_bytes().startswith(b"%PDF")
+    with zipfile.ZipFile(tmp_path / "day-package.zip") as archive:
+        assert archive.read("day/picks.sgt") == (tmp_path / "day-picks.sgt").read_bytes()
     with zipfile.ZipFile(tmp_path / "day.zip") as archive:
         assert "day/journal.sqlite" in archive.namelist()
     report = browser.new_page(viewport=page.viewport_size, offline=True, bypass_csp=True)
     report.goto((tmp_path / "day-report.html").as_uri())
-    assert report.evaluate("[...document.images].map((one) => one.naturalWidth > 0)") == [True] * 12
+    assert report.evaluate("[...document.images].map((one) => one.naturalWidth > 0)") == [True] * 11
+    expect(report.locator("body")).to_contain_text(MARKUP)
     assert_usable(report)
     report.close()
 

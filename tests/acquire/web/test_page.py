@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.acquire.web.browsing import SIZES, assert_usable
+from tests.acquire.web.browsing import SIZES, as_a_stranger, assert_usable
 from tests.resistivity import Meter, dipole_dipole, reciprocal
 from tests.rigs import keithley, serving
 from tests.running import running
@@ -14,20 +14,6 @@ from tests.seismic import Spread
 
 def watching(tmp_path, **options):
     return running("serve", "--session", tmp_path / "day", "--watch", tmp_path / "in", **options)
-
-
-def as_a_stranger(page):
-    """Every browser here is on the host, which is told the code. One on the network is not."""
-
-    def unless_paired(route):
-        if "authorization" in route.request.headers:
-            answer = route.fetch().json()
-            return route.fulfill(json=answer if answer["name"] else {"name": None})
-        return route.fulfill(json={"name": None})
-
-    page.route("**/api/pairing", unless_paired)
-    page.reload()
-    return page
 
 
 def test_a_bad_shot_shows_on_every_tablet_and_its_re_shoot_clears_it(open_page, tmp_path):

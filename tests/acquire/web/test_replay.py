@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.acquire.web.browsing import SIZES, assert_usable
+from tests.acquire.web.browsing import SIZES, as_a_stranger, assert_usable, look
 from tests.replaying import session_of
 from tests.running import running
 from tests.seismic import Spread
@@ -74,6 +74,51 @@ def test_a_lesson_is_judged_explained_and_scored(teaching, open_page, size):
     page.locator("#evidence-close").tap()
     tap(page, "Next")
     tap(page, "Bad electrode")
-    expect(page.locator("#score")).to_have_text("Finished. Score: 3 of 6 points.")
+    expect(page.locator("#score")).to_have_text("Finished. Score: 0 of 2 points.")
     tap(page, "Start again")
     expect(page.locator("#score")).to_have_text("Judged 0 of 3.")
+
+
+def assert_on_one_screen(page, *selectors):
+    for selector in selectors:
+        expect(page.locator(selector).last).to_be_in_viewport(ratio=1)
+
+
+def test_a_class_is_taught_beside_a_job(open_page, tmp_path):
+    with running("serve", "--job", tmp_path / "job") as daemon:
+        instructor = open_page(daemon.url)
+        instructor.tap("#line")
+        instructor.get_by_role("button", name="Teach a class").tap()
+        instructor.wait_for_url("**/class/")
+        students = {size: as_a_stranger(open_page(daemon.url, size)) for size in SIZES}
+        for size, page in students.items():
+            page.goto(daemon.url + "class/")
+            expect(page.locator("#question-data [data-latest]")).to_be_visible()
+            assert_on_one_screen(page, "#question-data", "#answers .choices")
+            look(page, "class-question")
+            tap(page, "No fault" if size == "phone" else "Bad trigger")
+            page.locator("#join").get_by_label("Your name").fill(f"<b>{size}</b>")
+            page.get_by_role("button", name="Join", exact=True).tap()
+            expect(page.locator("#waiting")).to_contain_text("Your answer is in")
+        expect(instructor.locator("#waiting")).to_have_text("2 of 2 have answered.")
+        expect(students["phone"].locator("#mark")).to_have_count(0)
+        tap(instructor, "Reveal")
+        expect(students["phone"].locator("#mark")).to_contain_text("Right")
+        expect(instructor.locator("#students")).to_contain_text("<b>tablet</b>✖ Bad trigger")
+        look(instructor, "class-results")
+
+        instructor.get_by_text("Lessons and class").tap()
+        instructor.get_by_label("Train on").select_option(label="Four gathers to pick")
+        tap(instructor, "Start it")
+        page = students["phone"]
+        box = page.locator("[data-picking]").bounding_box()
+        page.mouse.move(box["x"] + 5, box["y"] + 0.25 * box["height"])
+        page.mouse.down()
+        page.mouse.move(box["x"] + box["width"] - 5, box["y"] + 0.66 * box["height"], steps=20)
+        page.mouse.up()
+        assert_on_one_screen(page, "[data-picking]", "#answers .choices")
+        tap(page, "Send my picks")
+        expect(instructor.locator("#waiting")).to_have_text("1 of 2 have answered.")
+        tap(instructor, "Reveal")
+        expect(page.locator("#mark")).to_contain_text("of 12 picks within 2 ms")
+        look(page, "class-picking")

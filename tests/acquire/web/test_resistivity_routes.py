@@ -59,10 +59,10 @@ def test_with_no_readings_nothing_is_offered(easel):
 @pytest.mark.parametrize(
     ("name", "views"),
     [
-        ("one reading", "electrodes sections progress"),
-        ("no positions", "electrodes reciprocals progress"),
-        ("area", "electrodes slices distance potential progress"),
-        ("ip", "electrodes sections distance potential reciprocals ip progress"),
+        ("one reading", "electrodes sections limits progress"),
+        ("no positions", "electrodes reciprocals limits progress"),
+        ("area", "electrodes slices distance potential limits progress"),
+        ("ip", "electrodes sections distance potential reciprocals limits ip progress"),
     ],
 )
 def test_only_views_with_something_to_show_are_offered(ask, name, views):

@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.acquire.web.browsing import SIZES, assert_usable
+from tests.acquire.web.browsing import SIZES, assert_usable, look
 from tests.resistivity import Meter, dipole_dipole
 from tests.running import running
 from tests.seismic import Spread
@@ -25,8 +25,9 @@ def drawn(page, name):
 def test_methods_stand_side_by_side_and_say_whether_the_target_is_reached(open_page, daemon, size):
     page = open_page(daemon.url, size)
     page.tap("#tab-section")
-    for name in ("time-term", "sounding"):
+    for name in ("time-term", "ert"):
         drawn(page, name)
+    look(page, "section")
     for title, name in {"GRM": "grm", "Convolution section": "convolution"}.items():
         page.get_by_role("button", name=title).tap()
         drawn(page, name)

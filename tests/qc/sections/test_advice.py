@@ -43,9 +43,9 @@ def test_the_advised_offset_shows_a_refractor_at_the_target():
     short = arrivals(Ground(500, 750, 12).times_s, [at(0), at(23)], line(24, 1.0))
     reach = _advice.refraction_reach(Column(np.zeros(1), np.array([500.0])), short, 12)
     assert reach.reached is False
-    assert reach.offset_m == np.ceil(crossover_m(12, 500, 750) + 3)
+    assert reach.offset_m == np.ceil(crossover_m(12, 500, 750) / 0.75)  # a quarter shows its slope
     assert 23 * reach.spacing_m >= reach.offset_m
-    assert "34 m off each end" in reach.action
+    assert "49 m off each end" in reach.action
 
 
 def layered(depth_m, z_m=None):

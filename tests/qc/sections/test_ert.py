@@ -1,5 +1,6 @@
 """The 2-D resistivity section, against closed forms and pyGIMLi."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from qc.sections.ert._blocks import Blocks
 from qc.sections.ert._jacobian import Jacobian
 from qc.sections.ert._line import Line
 from tests import pygimli_ert
+from tests.benchmarks.meter_surveys import survey
 from tests.resistivity import two_layers
 from tests.seismic import line
 
@@ -147,7 +149,8 @@ def test_wild_readings_neither_bend_it_nor_pass_unsaid(over_blocks):
     section = ert(unchecked(measured, ohm))
     assert_shows_the_blocks(section.grids[0])
     assert section.misfit < 0.02
-    assert section.notes == ("No section fits 20 readings, which the misfit leaves out.",)
+    left_out = sum(int(re.search(r"(\d+) readings", note)[1]) for note in section.notes)
+    assert left_out == 20
 
 
 def test_an_electrode_that_no_section_fits_is_named(over_blocks):
@@ -231,3 +234,7 @@ def test_an_area_and_a_few_readings_are_refused_with_the_reason():
     for positions, abmn, words in ((grid, DIPOLES, "an area"), (STAKES, DIPOLES[:5], "needs 12")):
         with pytest.raises(UnsupportedError, match=words):
             ert(checked(abmn, superposed(half_space, positions, abmn), positions))
+
+
+def test_a_real_line_with_some_very_wild_readings_is_fitted_all_the_same(field_data):
+    assert ert(survey("syscal-rifle-ip").resistivity.measured).misfit < 0.05

@@ -70,7 +70,7 @@ def test_a_refractor_lies_where_the_velocity_is_halfway(dip):
     for x_m in (12, 23, 34):
         column = grid.values[:, np.searchsorted(grid.x, x_m)]
         depth_m = np.interp(halfway_m_s, np.fmax.accumulate(column), grid.y)
-        assert depth_m == pytest.approx((3 + x_m * np.sin(dip)) / np.cos(dip), rel=0.2)
+        assert depth_m == pytest.approx((3 + x_m * np.sin(dip)) / np.cos(dip), rel=0.1)
 
 
 def test_wild_picks_are_counted_and_do_not_bend_the_section():
@@ -169,3 +169,17 @@ def test_any_survey_is_fitted_or_refused(seed):
 def test_real_picks_over_a_hill(field_data):
     picks = real(field_data / "seismic/picks-only/rst.data")
     assert picks.rms_s(tomography(picks).modelled_s) < 0.00133  # pyGIMLi's
+
+
+def test_a_section_grown_shot_by_shot_is_as_true_as_one_made_afresh():
+    restart = None
+    for count in (3, 4, 5):
+        section = tomography(arrivals(gradient_s, SHOTS[:count], line()), restart=restart)
+        restart = section.restart
+    assert gradient_error(section) < 0.05
+
+
+@pytest.mark.parametrize("noise_s", [0.0002, 0.001])
+def test_picks_with_no_errors_given_are_fitted_to_the_noise_that_they_have(noise_s):
+    picks = arrivals(Ground(dip=0.05).times_s, [at(x) for x in range(-1, 48, 6)], line(), noise_s)
+    assert picks.rms_s(tomography(picks).modelled_s) / noise_s == pytest.approx(0.85, abs=0.25)

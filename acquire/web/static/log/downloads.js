@@ -1,43 +1,34 @@
-// Saving the day's report, and the whole session.
-import { button, element, tell } from "../dom.js";
+// What goes to the office: the package, the report, and each export by itself.
+import { getJson } from "../api.js";
+import { element, redraw } from "../dom.js";
+import { packageButton, saveButton } from "../saving.js";
+import { headerForm } from "./header.js";
 
-const KEPT_MS = 60000;
-
-// Fetched rather than linked, so that the wait shows and a refusal can be read.
-async function save(path) {
-  const response = await fetch(path);
-  if (!response.ok) return tell((await response.json()).detail);
-  const [, download] = response.headers.get("Content-Disposition").match(/filename="(.*)"/);
-  const href = URL.createObjectURL(await response.blob());
-  element("a", { href, download }).click();
-  setTimeout(() => URL.revokeObjectURL(href), KEPT_MS);
-}
+const row = (...parts) => element("div", { className: "row" }, ...parts);
 
 export function downloads() {
-  const status = element("p", { className: "faint", role: "status" });
+  const ofLine = packageButton("Office package", "api/package.zip");
+  const ofJob = row(packageButton("Whole job's package", "api/job/package.zip"), saveButton("Whole job's report", "api/job/report.pdf"));
+  const reports = ["PDF", "HTML"].map((form) => saveButton(`Report (${form})`, `api/report.${form.toLowerCase()}`));
+  // A link, since a session may be larger than a phone's memory.
+  const session = element("a", { className: "button", href: "api/session.zip", download: "" }, "Whole session (zip)");
+  const list = element("ul", { id: "exports" });
+  const singly = element("details", { ontoggle: listExports }, element("summary", {}, "Single files"), list, row(session));
+  const header = headerForm();
+  const kept = [ofLine, session, header];
+  for (const part of [...kept, ofJob]) part.hidden = true;
 
-  async function make(form) {
-    tell("");
-    status.textContent = "Making the report. The checks go on meanwhile.";
-    for (const one of reports) one.disabled = true;
-    await save(`api/report.${form}`).catch(() => tell("The report did not come. Try again."));
-    for (const one of reports) one.disabled = false;
-    status.textContent = "";
+  async function listExports() {
+    if (!singly.open) return;
+    const item = ([name, about]) => element("li", { className: "row" }, saveButton(name, `api/exports/${name}`), element("span", {}, about));
+    redraw(list, await getJson("api/exports"), (files) => Object.entries(files).map(item));
   }
 
-  const reports = [
-    button("Report (PDF)", () => make("pdf")),
-    button("Report (HTML)", () => make("html")),
-  ];
-  // A link, since a session may be larger than a phone's memory.
-  const link = { className: "button", href: "api/session.zip", download: "", hidden: true };
-  const session = element("a", link, "Whole session (zip)");
-  const section = element(
-    "section",
-    { id: "downloads" },
-    element("h2", {}, "Download"),
-    element("div", { className: "row" }, ...reports, session),
-    status,
-  );
-  return { section, session };
+  const section = element("section", { id: "downloads" }, element("h2", {}, "Download"), row(ofLine, ...reports), ofJob, singly, header);
+  function show(isKept, isAJob) {
+    for (const part of kept) part.hidden = !isKept;
+    ofJob.hidden = !isAJob;
+    return listExports();
+  }
+  return { section, show };
 }

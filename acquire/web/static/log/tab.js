@@ -53,9 +53,14 @@ export function mount(container) {
   );
   choose("All", PAGE);
 
-  return latestOnly(async () => {
+  let isAJob;
+  const refresh = latestOnly(async () => {
     log = await getJson("api/log");
-    saving.session.hidden = !log.downloadable;
     draw();
+    await saving.show(log.downloadable, isAJob);
   });
+  return ({ job }) => {
+    isAJob = Boolean(job);
+    return refresh();
+  };
 }

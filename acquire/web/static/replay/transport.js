@@ -1,6 +1,6 @@
 // Play, pause, step, seek and speed.
 import { button, element } from "../dom.js";
-import { change } from "../pairing.js";
+import { change, isTrusted } from "../pairing.js";
 
 const SPEEDS = [0.5, 1, 2, 5, 10, 30, 100];
 
@@ -42,6 +42,7 @@ export function mountTransport(container) {
   function draw() {
     const { position, wanted, reach, end, playing, training } = replay;
     // A trainee goes by questions, and needs the room for them.
+    container.hidden = Boolean(training) && !isTrusted();
     play.hidden = step.hidden = speed.hidden = Boolean(training);
     play.textContent = playing ? "Pause" : "Play";
     back.disabled = !wanted;

@@ -50,15 +50,22 @@ function heatmap(grid, [low, high] = usualRange(grid)) {
   return { ...map, z, zmin: Math.log10(low) - 1e-3, zmax: Math.log10(high) + 1e-3 };
 }
 
-function trace({ name, x, y, style }, k, kind) {
+const MARKS = { Target: ["redo", "dash"], "Depth of investigation": ["accent", "dot"] };
+
+function trace({ name, x, y, style }, k, all, kind) {
   const isSection = kind === "section";
-  const isTarget = name === "Target";
-  const color = isSection ? colour(isTarget ? "redo" : "ink") : INKS[k % INKS.length];
+  const [ink, dash] = MARKS[name] ?? ["ink", "solid"];
+  const color = isSection ? colour(ink) : INKS[k % INKS.length];
+  if (style === "band") {
+    const showlegend = all.findIndex((one) => one.name === name) === k;
+    const line = { color, width: 0.7 };
+    return { name, x, y, line, showlegend, mode: "lines", fill: "toself", fillcolor: "#ffffff73", hoverinfo: "skip" };
+  }
   return {
     ...{ name: asText(name), x, y, mode: style === "dots" ? "markers" : "lines" },
-    line: { color, width: 2, dash: isTarget ? "dash" : "solid" },
+    line: { color, width: name in MARKS ? 3 : 2, dash },
     marker: { color, size: kind === "map" ? 3 : x.length > 300 ? 4 : 7, symbol: SYMBOLS[k % SYMBOLS.length] },
-    showlegend: Boolean(name) && (!isSection || isTarget),
+    showlegend: Boolean(name) && (!isSection || name in MARKS),
     hovertemplate: "%{x:.4g}, %{y:.4g}<extra></extra>",
   };
 }
@@ -78,7 +85,7 @@ export function plotOf(name) {
   function show(plot, common) {
     shown.root.querySelector("h3").textContent = shown.plot.ariaLabel = plot.title;
     shown.say(plot.caption);
-    const lines = plot.series.map((one, k) => trace(one, k, plot.axes));
+    const lines = plot.series.map((one, k, all) => trace(one, k, all, plot.axes));
     const traces = [...(plot.grid ? [heatmap(plot.grid, common?.colours)] : []), ...lines];
     const legend = { orientation: "h", x: 0, y: 0, yref: "container", yanchor: "bottom" };
     return shown.draw(traces, { ...axes(plot, common), showlegend: lines.length > 1, legend });

@@ -69,7 +69,12 @@ export function mount(container) {
     }
   });
   const [depth, assignment] = [target(), layers()];
-  assignment.root.ontoggle = refresh;
+  // Layers are set by their own section, even where another is recommended.
+  assignment.root.ontoggle = () => {
+    const layered = methods["time-term"];
+    if (assignment.root.open) layered.choice.root.ariaPressed = String((layered.isChosen = layered.choice.on = true));
+    return refresh();
+  };
   const [advice, cards] = [element("div", { id: "reach", className: "reach" }), element("div", { className: "cards" })];
   const buttons = element("div", { className: "row views", role: "group", ariaLabel: "Methods" });
   const warnings = element("p", { className: "caption" });
