@@ -13,6 +13,7 @@ import typer
 from typer.core import TyperCommand
 
 from acquire._errors import UsageError
+from acquire._short_lived import tune_as_short_lived
 
 __all__ = ["main"]
 
@@ -23,6 +24,7 @@ _app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,  # plain help, with no column of Python types
 )
+_SHORT_LIVED = {"check", "export", "invert", "package", "predict", "report"}
 _DEFAULT_PORT = 8750
 _Geometry = Annotated[Path | None, typer.Option(help="Positions, which override the headers.")]
 _Port = Annotated[int, typer.Option(min=0, max=65535, help="The page's port; 0 takes a free one.")]
@@ -395,6 +397,8 @@ def main() -> None:
     # Our matrices are small: more threads only spin, and take the page's core.
     for library in ("OPENBLAS", "OMP", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    if _SHORT_LIVED.intersection(sys.argv[1:2]):
+        tune_as_short_lived()
     try:
         _app()
     except Exception as error:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import asyncio
 import logging
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import aclosing, suppress
@@ -36,12 +38,14 @@ from drivers.folders import (
     watch,
 )
 from qc import Finding, Severity
+from qc.resistivity.field import with_pauses
 from qc.seismic import Limits, Shot, Survey, Traces
 from qc.seismic.picking import pick_first_breaks
 from simulators.seismic import LayeredGround, Recorder
 
 DIGEST_LENGTH = 16  # enough to tell files apart, and keeps a long job's list short
 _T = TypeVar("_T")
+_FIRST_FOR_S = 0.5  # and no longer, since the analysis may itself be waiting for the field
 _log = logging.getLogger(__name__)
 
 
@@ -83,6 +87,7 @@ class Daemon(Broadcast):
         self._watched: Folder | None = None
         self._worker = ThreadPoolExecutor(1, "analysis")
         self._refitter = ThreadPoolExecutor(1, "field")
+        self._is_idle, self._first_until_s = threading.Event(), 0.0
 
     async def run(self) -> None:
         try:
@@ -155,13 +160,26 @@ class Daemon(Broadcast):
         async for _ in self.states():
             if refit := self._newest.resistivity.refit:
                 try:
-                    await asyncio.get_running_loop().run_in_executor(self._refitter, refit)
+                    await asyncio.get_running_loop().run_in_executor(
+                        self._refitter, with_pauses, refit, self._give_way
+                    )
                 except Exception:  # the analysis will meet it again, and name the file
                     _log.debug("The field failed", exc_info=True)
                 await self._step(day, lambda: True)
 
     async def _in_worker(self, work: Callable[[], _T]) -> _T:
-        return await asyncio.get_running_loop().run_in_executor(self._worker, work)
+        def ahead_of_the_field() -> _T:
+            self._first_until_s = time.monotonic() + _FIRST_FOR_S
+            self._is_idle.clear()
+            try:
+                return work()
+            finally:
+                self._is_idle.set()
+
+        return await asyncio.get_running_loop().run_in_executor(self._worker, ahead_of_the_field)
+
+    def _give_way(self) -> None:
+        self._is_idle.wait(self._first_until_s - time.monotonic())
 
     async def _moved(self) -> None:
         """Returns once the worker has come free, or has picked another record."""

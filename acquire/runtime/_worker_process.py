@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import asyncio
-import gc
 import os
 import pickle
 import subprocess
@@ -15,11 +14,11 @@ from functools import cache
 from typing import Any, BinaryIO, TypeVar
 
 from acquire._errors import UsageError
+from acquire._short_lived import tune_as_short_lived
 
 _T = TypeVar("_T")
 _NICENESS = 3  # any more, and a busy machine starves it
 _PATIENCE_S = 600
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # at the usual 700, loading the libraries is mostly searching
 Progress = Callable[[float, str], object]  # the share that is done, and what is being done
 
 
@@ -102,7 +101,8 @@ def _serve(niceness: int) -> None:
     os.dup2(2, 1)  # or a library's chatter would spoil them
     if sys.platform != "win32":
         os.nice(niceness)
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    if not niceness:
+        tune_as_short_lived()
     while True:
         work = pickle.load(sys.stdin.buffer)  # which raises, and so ends this, once we have gone
         try:

@@ -81,7 +81,7 @@ def line_app(
     app.include_router(section_routes(broadcast, sections))
     app.include_router(planning_routes())
     app.include_router(pairing_routes(pairings, list(for_tablets)))
-    app.include_router(log_routes(broadcast, office := Office(broadcast)))
+    app.include_router(log_routes(broadcast, office := Office(broadcast, sections)))
     app.include_router(office_routes(broadcast, office, job))
     if job is not None:
         app.include_router(line_routes(job, broadcast))

@@ -22,6 +22,7 @@ from acquire.outputs.report import Form, Found, Line, Logbook, compose, rendered
 from acquire.runtime import Broadcast, WorkerProcess, to_parent
 from acquire.settings import JobHeader
 from acquire.store import job_of, read_header
+from acquire.web._sections import Sections
 
 _T = TypeVar("_T")
 
@@ -37,8 +38,8 @@ def saved_as(file: str, how: str = "attachment") -> dict[str, str]:
 
 
 class Office:
-    def __init__(self, broadcast: Broadcast) -> None:
-        self._broadcast, self._book = broadcast, Logbook()
+    def __init__(self, broadcast: Broadcast, sections: Sections) -> None:
+        self._broadcast, self._sections, self._book = broadcast, sections, Logbook()
         self._reading, self._making = asyncio.Lock(), asyncio.Lock()
         self._reports: dict[Form, tuple[object, bytes]] = {}
         self._package: tuple[object, Path] | None = None
@@ -96,8 +97,8 @@ class Office:
             # Not the state itself, which would keep the morning's fields in memory all day.
             gist, made = (state.seq, lines, found, header), self._reports.get(form)
             if made is None or made[0] != gist:
-                named = replace(state, name=self.name)
-                document = await asyncio.to_thread(compose, named, lines, found, "", header)
+                named, day = replace(state, name=self.name), self._sections.so_far(state)
+                document = await asyncio.to_thread(compose, named, lines, found, "", header, day)
                 data = await self._made("report", partial(rendered, document, form, to_parent))
                 made = self._reports[form] = gist, data
             return made[1]

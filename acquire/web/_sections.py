@@ -73,6 +73,11 @@ class Sections:
         self._answers |= {result.method: result for result in best.values()}
         return [result.method for result in best.values()]
 
+    def so_far(self, state: State) -> Interpreter:
+        """With the sections that have been made of that state, if any."""
+        made = dict(self._results) if state is self._state else {}
+        return replace(Interpreter.of(state), made=made)
+
     async def layers(self) -> tuple[Floats, Plot]:
         return await self._once("layers", ["intercept"], Interpreter.crossovers)
 

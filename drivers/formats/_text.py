@@ -143,6 +143,8 @@ def words(text: str) -> Iterator[Row]:
 
 def is_prose(row: Row) -> bool:
     """A remark or a closing line, such as "Run Complete", among rows that hold many numbers."""
+    if row.cells and row.cells[0][:1].isdigit():  # the quick way, for nearly every row
+        return False
     cells = (cell for cell in map(str.strip, row.cells) if cell)
     if not (first := next(cells, "")) or first[0].isdigit() or is_number(first):
         return False

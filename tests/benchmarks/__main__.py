@@ -33,6 +33,7 @@ def rows_here(name, one_core):
     if one_core:
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed program is compiled only once
     module, function = name.split(".")
     return list(getattr(importlib.import_module(f"tests.benchmarks.{module}"), function)())
 

@@ -1,5 +1,11 @@
+import subprocess
+import sys
 import time
+from contextlib import contextmanager
 from dataclasses import dataclass
+from tempfile import TemporaryDirectory
+
+RELEASED = "c08a75c"
 
 
 @dataclass
@@ -33,3 +39,13 @@ def seconds(work):
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
+
+
+@contextmanager
+def last_release():
+    """Its command."""
+    with TemporaryDirectory() as top:
+        tree = subprocess.run(["git", "archive", RELEASED], capture_output=True, check=True).stdout
+        subprocess.run(["tar", "-x", "-C", top], input=tree, check=True)
+        start = f"import sys; sys.path.insert(0, {top!r}); from acquire.cli import main; main()"
+        yield sys.executable, "-c", start

@@ -1,6 +1,5 @@
 import json
 import subprocess
-import sys
 import tempfile
 import threading
 import time
@@ -14,12 +13,10 @@ import psutil
 
 from drivers.formats import read_any
 from qc.resistivity._pairs import ErrorModel, Pairs
-from tests.benchmarks.measure import Row, seconds
+from tests.benchmarks.measure import RELEASED, Row, last_release, seconds
 from tests.meter_samples import ROWS, das1, prosys2, saved, sting, syscal_bin, udf
 from tests.resistivity import Meter, dipole_dipole, reciprocal, rows
 from tests.running import COMMAND, running
-
-RELEASED = "c08a75c"
 
 
 def long_meter_files():
@@ -132,11 +129,8 @@ def checked_in(electrodes, count, command=(COMMAND,)):
 
 
 def a_large_survey_against_the_last_release():
-    with tempfile.TemporaryDirectory() as top:
-        tree = subprocess.run(["git", "archive", RELEASED], capture_output=True, check=True).stdout
-        subprocess.run(["tar", "-x", "-C", top], input=tree, check=True)
-        start = f"import sys; sys.path.insert(0, {top!r}); from acquire.cli import main; main()"
-        commands = (COMMAND,), (sys.executable, "-c", start)
+    with last_release() as command:
+        commands = (COMMAND,), command
         ours_s, old_s = (min(checked_in(500, 20_000, c)[0] for _ in range(3)) for c in commands)
     yield Row("`check` of 20,000 readings", ours_s, f"at {RELEASED}", old_s, "s", "0.5 times")
 

@@ -27,6 +27,8 @@ def finished(sheet: Sheet, text: str, announced: int = 0) -> tuple[Sheet, str]:
 def without_prose(sheet: Sheet) -> Sheet:
     """Remarks and closing lines are no readings. One that holds a number is named."""
     prose = {row.line: row for row in sheet.rows if is_prose(row)}
+    if not prose:
+        return sheet
     for row in [row for row in prose.values() if any(map(is_number, row.cells))][:1]:
         words = " ".join(" ".join(row.cells).split())[:40]
         sheet.remarks.append(Remark(f"has no reading on line {row.line} ({words!r})"))

@@ -2,5 +2,6 @@
 
 from qc.resistivity.field._field import ChargeabilityField, ResistanceField
 from qc.resistivity.field._suspects import Suspect, suspect_electrodes
+from qc.resistivity.field._turns import with_pauses
 
-__all__ = ["ChargeabilityField", "ResistanceField", "Suspect", "suspect_electrodes"]
+__all__ = ["ChargeabilityField", "ResistanceField", "Suspect", "suspect_electrodes", "with_pauses"]

@@ -18,6 +18,7 @@ from qc.resistivity.field._patch import Patch
 from qc.resistivity.field._prior import Prior, settled_count
 from qc.resistivity.field._readings import Readings
 from qc.resistivity.field._tiling import PatchSize, tiles
+from qc.resistivity.field._turns import each_of
 
 _MOST_SCATTERERS_IN_WHOLE = 8000
 _MOST_REWEIGHTED = 150
@@ -47,15 +48,16 @@ class Model:
         self._size = PatchSize.of(settled, Frame.of(points[quads[:settled].used]).is_line)
         self._tiles = tiles(places, settled, self._size)
         self._focusing: bool = len(self._tiles) <= _MOST_FOCUSED
-        earlier = previous.patches if previous and previous._focusing == self._focusing else []
-        self.patches: list[Patch] = []
+        earlier: list[Patch] = (
+            previous.patches if previous and previous._focusing == self._focusing else []
+        )
+        if len(self._tiles) == 1:
+            self.patches = [self._whole(noise, earlier[0] if len(earlier) == 1 else None)]
+        else:
+            parts = [rows for _, rows in self._tiles]
+            self.patches = each_of(lambda at: self._part(readings[at], noise[at], earlier), parts)
         self.expected, variance = np.empty((2, len(ohm)))
-        for tile, rows in self._tiles:
-            if len(self._tiles) == 1:
-                patch = self._whole(noise, earlier[0] if len(earlier) == 1 else None)
-            else:
-                patch = self._part(readings[rows], noise[rows], earlier)
-            self.patches.append(patch)
+        for (tile, rows), patch in zip(self._tiles, self.patches, strict=True):
             core = tile.holds(places[rows])
             self.expected[rows[core]], variance[rows[core]] = np.stack(patch.left_out())[:, core]
 

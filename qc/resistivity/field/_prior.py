@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from operator import methodcaller
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from qc.resistivity.field._ground import Ground
 from qc.resistivity.field._readings import Readings
 from qc.resistivity.field._robust import OUTLYING, excess_variance
 from qc.resistivity.field._tiling import samples
+from qc.resistivity.field._turns import each_of
 
 _GROWTH = 1.15
 _USUAL_NOISE = np.array([0.01, 0.003, 0.003, 0.0003])
@@ -65,13 +67,15 @@ class Prior:
         resistivity = float(np.exp(np.median(logs[telling])))
         weak_ohm = resistivity * max(float(np.percentile(readings.quads.coupling, 25)), 1e-12)
         noise = Noise(_USUAL_NOISE, resistivity, weak_ohm)
-        blocks = [_Block(readings[rows], noise) for rows in samples(readings.quads.places())]
+        blocks = each_of(
+            lambda rows: _Block(readings[rows], noise), samples(readings.quads.places())
+        )
         usual = np.r_[USUAL_SIZES, _USUAL_NOISE] ** 2
         least = np.r_[USUAL_SIZES / 300, _LEAST_NOISE] ** 2
         variances = usual
         for _ in range(_ROUNDS):
             # MacKay's update: the power in each kind of term, over how many the data determine.
-            power, determined = np.sum([block.weigh(variances) for block in blocks], axis=0)
+            power, determined = np.sum(each_of(methodcaller("weigh", variances), blocks), axis=0)
             belief = np.r_[
                 np.full(len(USUAL_SIZES), _BELIEF),
                 np.full(len(_USUAL_NOISE), 0.5 / (1 + determined.sum() / 30)),

@@ -316,7 +316,7 @@ def test_a_plot_that_fails_leaves_the_rest():
 
 
 async def test_a_report_that_fails_says_why():
-    office = Office(SimpleNamespace(held=ExitStack()))
+    office = Office(SimpleNamespace(held=ExitStack()), None)
     odd = partial(rendered, Document("Day", "", Verdict("odd", ""), []), "html")
     with pytest.raises(UsageError, match=r"could not be made \(KeyError: 'odd'\)"):
         await office._made("report", odd)
