@@ -13,17 +13,22 @@ WIDTH = 1100
 
 
 def verdict_and_evidence(browser):
-    with running("demo", "--no-browser", "--pace", 8) as daemon:  # slow, so the redo stays open
+    with running("demo", "--no-browser", "--pace", 3) as daemon:
         page = browser.new_page(viewport={"width": WIDTH, "height": 760})
         page.goto(daemon.url)
         page.locator("#verdict", has_text="triggered").wait_for(timeout=120_000)
         page.wait_for_selector("#map .pin")
         page.wait_for_selector("#latest [data-latest]")
-        page.screenshot(path=DOCS / "screenshot.png")
+        page.screenshot(path=DOCS / "redo.png")
         page.get_by_role("button", name="Show me").first.click()
         page.locator("#evidence", has_text="dashed line").wait_for()
         page.wait_for_timeout(500)  # the gather is painted after its caption
         page.screenshot(path=DOCS / "evidence.png")
+        page.click("#evidence-close")
+        page.locator("#line", has_text="Resistivity").wait_for(timeout=120_000)
+        page.locator("#pack-up", has_text="You can pack up").wait_for(timeout=120_000)
+        page.wait_for_timeout(1000)
+        page.screenshot(path=DOCS / "screenshot.png")
 
 
 def section(browser):
