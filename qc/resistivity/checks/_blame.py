@@ -37,8 +37,17 @@ def blamed_electrodes(
         if not possible[worst] or chance[worst] * width > by_chance:
             return
         mine = left & (abmn == worst).any(axis=1)
+        worst = _least_vouched_for(worst, abmn, mine, bad, used)
         yield Blamed(worst, np.flatnonzero(mine & bad), int(used[worst]))
         left &= ~mine
+
+
+def _least_vouched_for(electrode: int, abmn: Ints, mine: Flags, bad: Flags, used: Ints) -> int:
+    """The two stakes of a dipole may share every judged reading. Then later ones tell."""
+    shared = np.bincount(abmn[mine].ravel(), minlength=len(used))
+    alike = np.flatnonzero((shared == mine.sum()) & (used == used[electrode]))
+    later = abmn[~bad & (np.arange(len(abmn)) > np.argmax(mine & bad))]
+    return min(alike[alike > 0].tolist(), key=lambda one: int((later == one).sum()))
 
 
 def cables(electrodes: Iterable[int]) -> list[list[int]]:

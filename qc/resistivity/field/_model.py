@@ -52,7 +52,9 @@ class Model:
             previous.patches if previous and previous._focusing == self._focusing else []
         )
         if len(self._tiles) == 1:
-            self.patches = [self._whole(noise, earlier[0] if len(earlier) == 1 else None)]
+            self.patches: list[Patch] = [
+                self._whole(noise, earlier[0] if len(earlier) == 1 else None)
+            ]
         else:
             parts = [rows for _, rows in self._tiles]
             self.patches = each_of(lambda at: self._part(readings[at], noise[at], earlier), parts)

@@ -7,7 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
 from typing import TypeVar
 
-_T, _R = TypeVar("_T"), TypeVar("_R")
+_T = TypeVar("_T")
+_R = TypeVar("_R")
 _THREADS = 2  # more would mostly wait for the interpreter
 _PAUSE: ContextVar[Callable[[], object] | None] = ContextVar("pause", default=None)
 

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from qc.resistivity import against_polarisation
 from qc.resistivity._pairs import ErrorModel, Pairs
+from qc.resistivity.checks._blame import blamed_electrodes
 from tests.resistivity import Meter, blamed, dipole_dipole, reciprocal, to_measure
 from tests.seismic import found
 
@@ -160,3 +161,12 @@ def test_two_electrodes_at_one_place_are_named():
     assert (
         "5 and 6 are listed at one place" in found(meter.assess(run), "wrong-geometry")[0].message
     )
+
+
+@pytest.mark.parametrize(("loose", "sound"), [(30, 48), (48, 30)])
+def test_of_two_stakes_that_share_their_bad_readings_the_one_used_since_is_spared(loose, sound):
+    shared = [(30, 48, m, m + 1) for m in range(31, 45, 2)]
+    abmn = np.array([*shared, *dipole_dipole(20), *((sound, 1, m, m + 1) for m in range(3, 9))])
+    bad = np.arange(len(abmn)) < len(shared)
+    judged = np.arange(len(abmn)) < len(abmn) - 6
+    assert [one.electrode for one in blamed_electrodes(abmn, judged, bad)] == [loose]
