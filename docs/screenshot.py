@@ -13,7 +13,7 @@ WIDTH = 1100
 
 
 def verdict_and_evidence(browser):
-    with running("demo", "--no-browser", "--pace", 3) as daemon:
+    with running("demo", "--no-browser", "--pace", 1.5) as daemon:
         page = browser.new_page(viewport={"width": WIDTH, "height": 760})
         page.goto(daemon.url)
         page.locator("#verdict", has_text="triggered").wait_for(timeout=120_000)

@@ -12,7 +12,7 @@ from pathlib import Path
 import httpx
 
 COMMAND = str(Path(sys.executable).with_name("spreadwatch"))
-PATIENCE_S = int(os.environ.get("SPREADWATCH_PATIENCE_S", "120"))
+PATIENCE_S = 120
 
 
 def run(*arguments):

@@ -83,7 +83,7 @@ def _options(
 def _demo(
     port: _Port = _DEFAULT_PORT,
     browser: _Browser = True,
-    pace: Annotated[float, typer.Option(min=0, help="Seconds between shots.")] = 8.0,
+    pace: Annotated[float, typer.Option(min=0, help="Seconds between shots.")] = 4.0,
 ) -> None:
     """Watch a simulated crew work a job of two lines, with a fault on each."""
     from acquire.cli._demo import demo

@@ -35,6 +35,7 @@ _STATIONS = np.outer(2.0 * np.arange(24), [1, 0, 0])
 # At these metres. The third triggers early, and is shot again.
 _SHOTS = (0, ""), (46, ""), (22, "trigger=12"), (22, ""), (10, ""), (34, "")
 _SEISMIC, _RESISTIVITY = "Refraction line", "Resistivity line"
+_TO_LOOK = 5  # paces that a fault or a finished line stays on the page
 _SURVEY = "[section]\ntarget_depth_m = 6\n"
 _HEADER = JobHeader(site="A simulated field", crew="Simulated", coordinate_system="Local metres")
 
@@ -51,7 +52,7 @@ def demo(port: int, browser: bool, pace_s: float) -> None:
         closing(_new_job(Path(top))) as job,
     ):
         ports = {"port": source.port, "switch_port": switch.port}
-        meter = {"driver": "keithley", "pulse_s": pace_s / 150, "stacks": 1} | ports
+        meter = {"driver": "keithley", "pulse_s": pace_s / 50, "stacks": 1} | ports
         crew = _Crew(job, site, meter, addresses(listener)[0], pace_s)
         say("A simulated crew shoots a refraction line, then drives a Keithley resistivity rig.")
         run_job(job, listener, Pairings(), browser, crew.work())
@@ -109,12 +110,12 @@ class _Crew:
             record = as_seg2(gather, np.array([source_m, 0.0, 0]), _STATIONS, number)
             (folder / (name := f"{number}.dat")).write_bytes(record)
             await self._until(partial(_is_in, name))
-            await asyncio.sleep(self._pace_s * (2.5 if mishap else 1))
+            await asyncio.sleep(self._pace_s * (_TO_LOOK if mishap else 1))
 
     async def _measure_a_spread(self) -> None:
         await self._press("start", await self._status("ready", "live", "asking", "ended"))
         while (status := await self._status("asking", "ended"))["phase"] == "asking":
-            await asyncio.sleep(2.5 * self._pace_s)
+            await asyncio.sleep(_TO_LOOK * self._pace_s)
             self._site.faults.open.clear()
             await self._press("mended", status)
 
@@ -129,7 +130,7 @@ class _Crew:
             await self._fetched("api/reach")
         await self._until(lambda state: state.summary["pack_up"]["ready"])
         say(f"{name}: you can pack up.")
-        await asyncio.sleep(self._pace_s)
+        await asyncio.sleep(_TO_LOOK * self._pace_s)
         await self._job.finish(name)
         route = f"api/lines/{quote(name)}/package.zip"
         with zipfile.ZipFile(io.BytesIO(await self._fetched(route))) as package:

@@ -1,6 +1,7 @@
 """The 2-D resistivity section against pyGIMLi's ERTManager, on the same readings and errors.
 
-Run by itself, it chooses the smoothing with each real line left out in turn.
+Run by itself, it finds the smoothing that best predicts withheld readings,
+with each real line left out in turn.
 """
 
 import time

@@ -13,6 +13,7 @@ from qc.resistivity.checks._between_runs import Known, turned_round
 
 _MOSTLY = 0.5  # of a run, made before
 _MORE_THAN_A_LIST = 0.25, 100  # of the step before, or readings: fewer are yesterday's repeats
+_ROUNDING = 1e-3  # of a reading, between two files of it
 _ALL_AGAIN, _ITS_PART = 0.9, 0.4  # of the step before: by the runs from here on, and by this one
 
 
@@ -36,12 +37,12 @@ def _begins_a_step(before: Sequence[Run], later: Sequence[Run]) -> bool:
         return False
     if not dated or run.middle_s is None:
         own, in_all = (np.isin(old, ways).mean() for ways in (new, _ways(later)))
-        return bool(own >= _ITS_PART and in_all >= _ALL_AGAIN) and not _is_turned(before, run)
+        return bool(own >= _ITS_PART and in_all >= _ALL_AGAIN) and _is_fresh(before, run)
     again = np.isin(np.abs(new), np.abs(old))
     share, count = _MORE_THAN_A_LIST
     is_long = again.sum() >= min(share * len(np.unique(np.abs(old))), count)
     is_later = on_other_dates(dated[-1], run)
-    return is_later and is_long and again.mean() >= _MOSTLY and not _is_turned(before, run)
+    return is_later and is_long and again.mean() >= _MOSTLY and _is_fresh(before, run)
 
 
 def _ways(runs: Sequence[Run]) -> Ints:
@@ -50,8 +51,11 @@ def _ways(runs: Sequence[Run]) -> Ints:
     return np.where(swapped, -key, key)
 
 
-def _is_turned(before: Sequence[Run], run: Run) -> bool:
+def _is_fresh(before: Sequence[Run], run: Run) -> bool:
+    """Neither the same readings saved in another format, nor made with the cables turned round."""
     known = Known()
     for earlier in before:
         known.add(*earlier.valued())
-    return bool(turned_round(known, *run.valued(), known.changes(*run.valued())))
+    changes = known.changes(*run.valued())
+    is_a_copy = len(changes) and (np.abs(changes) < _ROUNDING).all()
+    return not (is_a_copy or turned_round(known, *run.valued(), changes))

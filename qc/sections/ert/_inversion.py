@@ -16,10 +16,10 @@ from qc.sections.ert._options import ErtOptions
 
 @dataclass(frozen=True)
 class Schedule:
-    """The smoothing falls from step to step. `tests.benchmarks.ert` chooses the last."""
+    """The smoothing falls from step to step. `tests.benchmarks.ert` tries the last."""
 
     first: float = 15.0
-    last: float = 2.5  # below it, withheld readings are predicted no better
+    last: float = 2.5  # most real lines are then within their errors; less is rougher
     cooling: float = 6.0
     wild: float = 4.0  # times the usual miss: beyond it a reading's say falls away
     least_gain: float = (

@@ -15,7 +15,7 @@ ABMN = dipole_dipole(20)
 
 
 def save(folder, name, abmn, gain, date=""):
-    meter = Meter(20, seed=len(name))
+    meter = Meter(20, seed=sum(name.encode()))
     np.savetxt(folder / "stakes.csv", meter.positions, "%g", ",", header="x,y,z", comments="")
     lines = [f"{row},{date}" for row in rows(abmn, gain * meter.ohm(abmn))]
     (folder / name).write_text("\n".join(["a,b,m,n,resistance,date", *lines, ""]))
@@ -41,6 +41,12 @@ def test_what_begins_a_time_step(tmp_path, again, date, is_apart):
     save(tmp_path, "1.csv", ABMN, 1.0, "2024-06-01 22:00:00")
     save(tmp_path, "2.csv", again, 1.0, date)
     assert steps_of(tmp_path)[1] == ([["1.csv"], ["2.csv"]] if is_apart else [["1.csv", "2.csv"]])
+
+
+def test_the_same_readings_saved_again_without_their_dates_are_no_time_step(tmp_path):
+    save(tmp_path, "1.csv", ABMN, 1.0, date := "2024-06-01 22:00:00")
+    (tmp_path / "2.csv").write_text((tmp_path / "1.csv").read_text().replace(date, ""))
+    assert steps_of(tmp_path)[1] == [["1.csv", "2.csv"]]
 
 
 def test_each_step_is_exported_alone_and_the_change_is_a_section(tmp_path):

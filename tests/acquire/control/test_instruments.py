@@ -145,7 +145,7 @@ def test_a_fault_that_cannot_be_simulated_is_refused(arguments, cause):
 
 def test_the_demo_takes_each_line_through_a_fault_to_its_package():
     told, words = {}, []
-    with running("demo", "--no-browser", "--pace", 0.2) as daemon:
+    with running("demo", "--no-browser", "--pace", 0.1) as daemon:
         for said in daemon.process.stdout:
             if said.startswith("The line is"):
                 words = told.setdefault(said.split()[3], [])
