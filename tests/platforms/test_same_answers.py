@@ -99,5 +99,5 @@ def test_serve_follows_a_folder_makes_both_reports_and_stops_during_one(machine,
 
 
 def test_the_demo_stops_cleanly_while_its_crew_works(machine):
-    with machine.serving("demo", "--no-browser", "--pace", 0.1) as daemon:
-        assert daemon.until(lambda state: state["instruments"].get("meter", {}).get("connected"))
+    with machine.serving("demo", "--no-browser", "--pace", 1) as daemon:
+        assert daemon.until(lambda state: state["shot_count"])

@@ -92,7 +92,7 @@ DAYS = {
     "outlier": lambda: _one(3, ABMN),
     "reciprocity": lambda: _one(1.12, BOTH_WAYS),
     "no value": lambda: _one(np.nan, ABMN),
-    "negative": lambda: _spoilt(BOTH_WAYS, -1),
+    "negative": lambda: _spoilt(BOTH_WAYS[:, [1, 0, 2, 3]], -1),  # all positive would be unsigned
     "two jobs": lambda: _spoilt(np.vstack([BOTH_WAYS, [1, 2, 2, 3]]), 1),
     "noisy": lambda: _spoilt(BOTH_WAYS, 1, Meter(20, noise=0.08)),
     "weak": lambda: _spoilt(BOTH_WAYS, 1, Meter(20, floor_ohm=0.008)),
