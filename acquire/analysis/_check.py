@@ -14,8 +14,8 @@ from acquire._json import Json
 from acquire.analysis._day import Day
 from acquire.analysis._state import State
 from acquire.settings import read_survey_file, require_geometry
-from acquire.store import Journal, NoJournal
-from drivers.folders import JOB_FILE, SESSION_MARK, files_under, natural_key
+from acquire.store import Journal, NoJournal, is_a_job
+from drivers.folders import SESSION_MARK, files_under, natural_key
 
 _Named = str | PathLike[str]
 
@@ -98,7 +98,7 @@ def _files(paths: list[Path], set_aside: list[Path]) -> list[Path]:
             raise UsageError(
                 f"{path} is a session. See it with `spreadwatch serve --session {path}`."
             )
-        if (path / JOB_FILE).is_file():
+        if is_a_job(path):
             raise UsageError(f"{path} is a job. See it with `spreadwatch serve --job {path}`.")
         if not path.exists():
             raise UsageError(f"There is no file or folder {path}.")

@@ -15,9 +15,8 @@ from acquire.cli._setting_up import home_folder, removable_disks
 from acquire.daemon import Daemon, Host, LiveJob, LiveLine, check_places, live_line
 from acquire.runtime import is_served, listen
 from acquire.settings import SurveyFile, read_survey_file, require_geometry
-from acquire.store import Journal
+from acquire.store import Journal, is_a_job
 from acquire.web import Pairings
-from drivers.folders import JOB_FILE
 
 _PAIRINGS = "pairings.json"
 
@@ -27,7 +26,7 @@ def serve(
 ) -> None:
     if session and job:
         raise UsageError("Give --job for a job of lines, or --session for one line; not both.")
-    if session and (session / JOB_FILE).is_file():
+    if session and is_a_job(session):
         raise UsageError(f"{session} is a job. Give it with --job.")
     if browser and is_served(address := f"http://127.0.0.1:{port}/"):  # a second double click
         webbrowser.open(address)

@@ -14,9 +14,13 @@ from drivers.folders import JOB_FILE
 HEADER_FILE = "header.json"
 
 
+def is_a_job(folder: Path) -> bool:
+    return (folder / JOB_FILE).is_file()
+
+
 def job_of(session: Path) -> Path | None:
     parent = session.absolute().parent
-    return parent if (parent / JOB_FILE).is_file() else None
+    return parent if is_a_job(parent) else None
 
 
 def read_header(session: Path) -> JobHeader:

@@ -4,7 +4,6 @@ Run by itself, it finds the smoothing that best predicts withheld readings,
 with each real line left out in turn.
 """
 
-import time
 from dataclasses import replace
 from itertools import product
 
@@ -16,18 +15,12 @@ from qc.sections.ert import ErtOptions, ert
 from qc.sections.ert._inversion import Schedule
 from qc.sections.ert._section import _data, _invertible
 from qc.sections.ert._solution import Solution
-from tests.benchmarks.measure import Row
+from tests.benchmarks.measure import Row, cpu_seconds
 from tests.benchmarks.meter_surveys import FILES, survey
 from tests.pygimli_ert import inverted
 
 MODEL_ERROR = ErtOptions.model_error_pct / 100
 WITHHELD = 10  # one reading in so many
-
-
-def cpu_seconds(work):
-    start = time.process_time()
-    result = work()
-    return time.process_time() - start, result
 
 
 def acceptable_to_both(name):

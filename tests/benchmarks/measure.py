@@ -41,6 +41,12 @@ def seconds(work):
     return time.perf_counter() - start
 
 
+def cpu_seconds(work, *given):
+    start = time.process_time()
+    result = work(*given)
+    return time.process_time() - start, result
+
+
 @contextmanager
 def last_release():
     """Its command."""

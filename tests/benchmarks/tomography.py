@@ -4,7 +4,6 @@ Run by itself, it chooses the balance of smoothing and misfit with each real lin
 """
 
 import logging
-import time
 from dataclasses import replace
 from functools import partial
 from unittest.mock import patch
@@ -15,7 +14,7 @@ from scipy.interpolate import RegularGridInterpolator
 
 from qc.sections.rays import first_arrivals_s
 from qc.sections.tomography import _inversion, tomography
-from tests.benchmarks.measure import Row
+from tests.benchmarks.measure import Row, cpu_seconds
 from tests.conftest import SHARED
 from tests.qc.sections.surveys import as_the_authors_picked, real
 
@@ -68,12 +67,6 @@ def compared(name):
     peer = manager.paraDomain, np.array(manager.model), np.array(manager.standardizedCoverage())
     for way, (ours, theirs) in roughness(arrivals, section.grids[0], *peer).items():
         yield Row(f"{name}: roughness {way}", ours, "pyGIMLi", theirs, "/m", "1 time")
-
-
-def cpu_seconds(work, arrivals):
-    start = time.process_time()
-    result = work(arrivals)
-    return time.process_time() - start, result
 
 
 def acceptable_to_both(arrivals):

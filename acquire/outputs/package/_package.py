@@ -13,11 +13,11 @@ from tempfile import TemporaryDirectory
 from acquire._errors import UsageError
 from acquire.outputs.exports import SECTION_FORMATS, blocks_of, session_files
 from acquire.outputs.package._contents import exports_of
-from acquire.outputs.package._stored import Worked, is_a_job, job_report, sessions_of, within
+from acquire.outputs.package._stored import Worked, job_report, sessions_of, within
 from acquire.outputs.report import Document, rendered, with_pictures
 from acquire.outputs.sections import TITLES, Interpreter
 from acquire.runtime import Progress, unheeded
-from acquire.store import HEADER_FILE, read_header, read_stored
+from acquire.store import HEADER_FILE, is_a_job, read_header, read_stored
 from drivers import UnreadableError
 from qc.sections import UnsupportedError
 

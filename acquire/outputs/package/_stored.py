@@ -12,8 +12,8 @@ from acquire.analysis import Day, State
 from acquire.outputs.report import Document, Form, Found, Line, Logbook, compose, of_a_job, rendered
 from acquire.outputs.sections import Interpreter
 from acquire.runtime import Progress, unheeded
-from acquire.store import Job, Journal, job_of, read_header
-from drivers.folders import JOB_FILE, SESSION_MARK
+from acquire.store import Job, Journal, is_a_job, job_of, read_header
+from drivers.folders import SESSION_MARK
 
 _READING = 0.3  # of a job's report: the share of the time that reading its lines takes
 
@@ -46,10 +46,6 @@ def line_name(session: Path) -> str | None:
     """What its job calls it, if it has one."""
     named = sessions_of(job) if (job := job_of(session)) else {}
     return next((name for name, folder in named.items() if folder.name == session.name), None)
-
-
-def is_a_job(folder: Path) -> bool:
-    return (folder / JOB_FILE).is_file()
 
 
 def sessions_of(folder: Path) -> dict[str, Path]:
