@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
-from fastapi import APIRouter, FastAPI, Request
+from fastapi import APIRouter, FastAPI, HTTPException, Request, Response
+from fastapi.exception_handlers import http_exception_handler
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
@@ -43,8 +44,10 @@ _STATIC = Path(__file__).with_name("static")
 _ABOUT = (
     "Anyone who can reach the page may GET, unless the job is private. "
     "Every other request, but a student's, needs the token from "
-    "POST /api/pair, as `Authorization: Bearer TOKEN`. A refusal has its reason in `detail`."
+    "POST /api/pair, as `Authorization: Bearer TOKEN`. A refusal has its reason in `detail`. "
+    "With `?or_reason`, a GET of something that the data do not give answers 200, with `reason`."
 )
+_NOTHING_TO_SHOW = (404, 422)
 
 
 def create_app(
@@ -99,6 +102,17 @@ def line_app(
     @app.exception_handler(UsageError)
     async def refuse(_: Request, error: Exception) -> JSONResponse:
         return JSONResponse({"detail": str(error)}, 409 if isinstance(error, RefusedError) else 507)
+
+    @app.exception_handler(HTTPException)
+    async def refuse_or_give_reason(request: Request, refusal: HTTPException) -> Response:
+        """An open view follows the data, and so may ask for what has just gone: no error.
+
+        An address that does not exist raises Starlette's exception, not this, and stays one.
+        """
+        is_a_view = request.method == "GET" and "or_reason" in request.query_params
+        if is_a_view and refusal.status_code in _NOTHING_TO_SHOW:
+            return JSONResponse({"reason": refusal.detail})
+        return await http_exception_handler(request, refusal)
 
     @app.exception_handler(RequestValidationError)
     async def explain(_: Request, error: RequestValidationError) -> JSONResponse:

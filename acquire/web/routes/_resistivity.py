@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Coroutine, Hashable
-from typing import Annotated, Any
+from collections.abc import Callable, Hashable
+from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Query, Request, Response
-from fastapi.responses import JSONResponse
-from fastapi.routing import APIRoute
+from fastapi import APIRouter, HTTPException, Query, Response
 
 from acquire._json import Json
 from acquire.analysis import State
@@ -37,26 +35,8 @@ from qc.resistivity import MOST_ELECTRODES, ArrayName, Measured
 _Electrode = Annotated[int, Query(ge=1, le=MOST_ELECTRODES)]
 
 
-class _ViewRoute(APIRoute):
-    """An open view follows the data, and so may ask for what has just gone. That is no error."""
-
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        handler = super().get_route_handler()
-
-        async def view_or_reason(request: Request) -> Response:
-            try:
-                return await handler(request)
-            except HTTPException as refusal:
-                if "or_reason" not in request.query_params:
-                    raise
-                return JSONResponse({"reason": refusal.detail})
-
-        return view_or_reason
-
-
 def resistivity_routes(broadcast: Broadcast) -> APIRouter:
-    routes = APIRouter(prefix="/api/resistivity", tags=["Resistivity"], route_class=_ViewRoute)
-    viewer = Viewer(broadcast)
+    routes, viewer = APIRouter(prefix="/api/resistivity", tags=["Resistivity"]), Viewer(broadcast)
 
     @routes.get("")
     async def get_resistivity() -> Response:

@@ -26,6 +26,17 @@ export async function request(method, path, body) {
 
 export const getJson = (path) => request("GET", path);
 
+// A view's data, or `{ reason }` if there is nothing of the kind. Blank parameters are left out.
+export async function fetched(path, query = {}) {
+  const given = Object.entries({ ...query, or_reason: 1 }).filter(([, one]) => one != null);
+  try {
+    return await getJson(`api/${path}?${new URLSearchParams(given)}`);
+  } catch (error) {
+    if (error.status === 422) return { reason: error.message }; // a typed number is out of range
+    throw error;
+  }
+}
+
 export const explained = (error) =>
   error.status ? error.message : "There was no answer. Check that it was done, or try again.";
 

@@ -21,7 +21,7 @@ def session(tmp_path_factory):
 
 def test_spectrum_and_reflections_on_a_phone(open_page, easel, session, tmp_path):
     easel.put(session[1])
-    page, asked = open_page(easel.url, "phone", expected=["404"]), []
+    page, asked = open_page(easel.url, "phone"), []
     page.on("request", lambda request: asked.append(request.url))
     page.tap("#tab-seismic")
     look(page, "Spectrum", "spectrum spectra")

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from tests.acquire.web.browsing import SIZES, assert_usable, show_me
 from tests.acquire.web.seismic_days import DAYS, days
-from tests.running import running
+from tests.running import PATIENCE_S, running
 from tests.seismic import Spread
 
 DRAWN = """(names) => names.every((name) =>
@@ -155,3 +155,28 @@ def test_no_day_breaks_a_route(easel, day, name):
         assert easel.client.get(f"api/{path}").status_code in (200, 404), path
     for record in state.summary["records"]:
         assert easel.client.get(f"api/records/{record['id']}/traces").json()["channels"] == 24
+
+
+def test_a_record_may_go_while_its_traces_are_asked_for(open_page, easel, day):
+    def after_it_has_gone(route):
+        easel.put(day("empty"))
+        route.continue_()
+
+    traces_route = "**/api/records/*/traces*"
+    easel.put(day("empty"))
+    page = open_page(easel.url)
+    page.route(traces_route, after_it_has_gone)
+    with page.expect_response(traces_route, timeout=1000 * PATIENCE_S) as asked:
+        easel.put(day("one shot"))
+    assert asked.value.json() == {"reason": "There is no such record."}
+
+
+def test_only_a_view_that_asks_for_it_gets_a_reason_in_place_of_an_error(easel, day):
+    easel.put(day("empty"))
+    views = ["records/1-1/traces", "shots/1-1", "resistivity/history?electrode=1", "sections/grm"]
+    for path in views:
+        refusal = easel.client.get(f"api/{path}")
+        assert refusal.status_code == 404
+        answer = easel.client.get(refusal.url.copy_add_param("or_reason", 1)).raise_for_status()
+        assert answer.json() == {"reason": refusal.json()["detail"]}
+    assert easel.client.get("api/no-such-view?or_reason").status_code == 404

@@ -1,6 +1,6 @@
 // A gather to pick with a finger: each trace that it crosses takes the time there.
+import { fetched } from "../api.js";
 import { element } from "../dom.js";
-import { fetched } from "../seismic/figure.js";
 import { stage } from "../seismic/stage.js";
 import { decoded } from "../seismic/traces.js";
 import { allChannels } from "../seismic/viewport.js";

@@ -1,5 +1,5 @@
 // What a resistivity finding rests on.
-import { getJson, latestOnly } from "../api.js";
+import { fetched as fetchedView, latestOnly } from "../api.js";
 import { element } from "../dom.js";
 import { style } from "../lazy.js";
 import { plotOf } from "../section/plots.js";
@@ -32,7 +32,7 @@ function sectionMisfit() {
   const plot = plotOf("section-misfit");
   const ontoggle = async () => {
     if (!root.open) return;
-    const { working = [], notes = [] } = await getJson("api/sections/ert").catch(({ message }) => ({ notes: [message] }));
+    const { reason, working = [], notes = [reason] } = await fetchedView("sections/ert").catch(({ message }) => ({ reason: message }));
     const misfit = working.find(({ title }) => title === "Misfit by electrode");
     words.textContent = notes.join(" ");
     plot.root.hidden = !misfit;

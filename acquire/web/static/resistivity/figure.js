@@ -1,5 +1,5 @@
 // A plot with its heading and its caption.
-import { getJson } from "../api.js";
+import { fetched as fetchedView } from "../api.js";
 import { element } from "../dom.js";
 import { draw } from "../plot.js";
 
@@ -52,9 +52,7 @@ export function figure(name, title, height = "") {
   };
 }
 
-// The daemon's answer, or `{ reason }` if there is nothing of the kind to show.
-export const fetched = (path, query = {}) =>
-  getJson(`api/resistivity${path}?${new URLSearchParams({ ...query, or_reason: 1 })}`);
+export const fetched = (path, query) => fetchedView(`resistivity${path}`, query);
 
 // The same columns, with only the rows that pass.
 export function where(columns, passes) {

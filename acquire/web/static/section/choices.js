@@ -1,8 +1,8 @@
 // What the crew can set for the sections: the target, and the layers. Each is a correction.
+import { fetched } from "../api.js";
 import { correct } from "../corrections.js";
 import { button, element } from "../dom.js";
 import { numberField, oneOf, row } from "../seismic/controls.js";
-import { fetched } from "../seismic/figure.js";
 import { plotOf } from "./plots.js";
 
 function form(send, ...fields) {

@@ -1,5 +1,5 @@
 // A finished line's recommended section, only to look at.
-import { getJson, latestOnly } from "../api.js";
+import { fetched, getJson, latestOnly } from "../api.js";
 import { element } from "../dom.js";
 import { style } from "../lazy.js";
 import { plotOf } from "./plots.js";
@@ -12,10 +12,9 @@ export function mount(container) {
   container.append(element("div", { className: "seismic" }, plot.root, words));
   return latestOnly(async () => {
     const [method] = Object.keys(await getJson("api/sections?recommended=true"));
-    if (!method) return void (words.textContent = "These data give no section.");
-    const { picture, reach } = await getJson(`api/sections/${method}`);
-    words.textContent = `${picture.title}. ${reach?.message ?? ""}`;
-    plot.root.hidden = false;
-    await plot.show({ ...picture, caption: "" });
+    const { picture, reach, reason } = method ? await fetched(`sections/${method}`) : { reason: "These data give no section." };
+    words.textContent = reason ?? `${picture.title}. ${reach?.message ?? ""}`;
+    plot.root.hidden = Boolean(reason);
+    if (!reason) await plot.show({ ...picture, caption: "" });
   });
 }

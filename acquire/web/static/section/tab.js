@@ -1,10 +1,9 @@
 // The Section tab: whether the target is reached, then the chosen methods, one under another.
-import { getJson, latestOnly } from "../api.js";
+import { fetched, getJson, latestOnly } from "../api.js";
 import { element } from "../dom.js";
 import { style } from "../lazy.js";
 import { showReach } from "../reach.js";
 import { toggle } from "../seismic/controls.js";
-import { fetched } from "../seismic/figure.js";
 import { card } from "./card.js";
 import { layers, target } from "./choices.js";
 import { shared } from "./plots.js";

@@ -1,6 +1,6 @@
 // One channel, shot after shot.
+import { fetched } from "../api.js";
 import { element, redraw } from "../dom.js";
-import { fetched } from "./figure.js";
 
 const FAULTS = {
   dead: "dead",

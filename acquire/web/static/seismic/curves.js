@@ -1,7 +1,8 @@
 // Every shot point's travel-time curve.
+import { fetched } from "../api.js";
 import { asText, axis, colour } from "../plot.js";
 import { oneOf, reduction, row, toggle } from "./controls.js";
-import { curve, fetched, figure, stars } from "./figure.js";
+import { curve, figure, stars } from "./figure.js";
 
 const AGAINST = { position: "Position", midpoint: "Midpoint", offset: "Offset" };
 const GROUPS = {

@@ -1,9 +1,8 @@
 // What a seismic finding rests on.
-import { latestOnly } from "../api.js";
+import { fetched, latestOnly } from "../api.js";
 import { element } from "../dom.js";
 import { channelHistory } from "./channel.js";
 import { curves } from "./curves.js";
-import { fetched } from "./figure.js";
 import { gather } from "./gather.js";
 import { apart } from "./ground.js";
 import { pairs } from "./pairs.js";

@@ -1,6 +1,7 @@
 // The travel-time field of a line, over midpoint and offset.
+import { fetched } from "../api.js";
 import { axis } from "../plot.js";
-import { NO_FIELD, fetched, stars } from "./figure.js";
+import { NO_FIELD, stars } from "./figure.js";
 import { sheet } from "./sheet.js";
 
 export function field(refresh) {

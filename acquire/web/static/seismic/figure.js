@@ -1,5 +1,4 @@
 // A plot with its heading and caption, and the marks that the seismic plots share.
-import { getJson } from "../api.js";
 import { element } from "../dom.js";
 import { axis, colour, draw } from "../plot.js";
 
@@ -24,17 +23,6 @@ export function figure(name, title, height = "") {
       say(reason);
     },
   };
-}
-
-// The daemon's answer, or `{ reason }` if it has nothing of the kind. Blank parameters are left out.
-export async function fetched(path, query = {}) {
-  const search = String(new URLSearchParams(Object.entries(query).filter(([, one]) => one != null)));
-  try {
-    return await getJson(`api/${path}${search && `?${search}`}`);
-  } catch (error) {
-    if (error.status === 404 || error.status === 422) return { reason: error.message };
-    throw error;
-  }
 }
 
 export const NO_FIELD = "There are too few picks with known positions.";

@@ -1,6 +1,7 @@
 // How many picks each midpoint has.
+import { fetched } from "../api.js";
 import { axis, colour } from "../plot.js";
-import { NO_FIELD, fetched, figure, onTheGround, scale } from "./figure.js";
+import { NO_FIELD, figure, onTheGround, scale } from "./figure.js";
 
 export function fold() {
   const bars = figure("fold", "Fold", "middle");

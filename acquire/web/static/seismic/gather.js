@@ -1,10 +1,10 @@
 // One record's traces and picks, to look into and to correct.
-import { latestOnly } from "../api.js";
+import { fetched, latestOnly } from "../api.js";
 import { correct } from "../corrections.js";
 import { button, element, tell } from "../dom.js";
 import { row, signed, together } from "./controls.js";
 import { editing } from "./editing.js";
-import { fetched, median, ms } from "./figure.js";
+import { median, ms } from "./figure.js";
 import { onGestures } from "./gestures.js";
 import { placeInWords } from "./ground.js";
 import { handle } from "./handle.js";

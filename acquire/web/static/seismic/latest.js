@@ -1,7 +1,6 @@
 // The latest gather with its picks, only to look at.
-import { latestOnly } from "../api.js";
+import { fetched, latestOnly } from "../api.js";
 import { element } from "../dom.js";
-import { fetched } from "./figure.js";
 import { stage } from "./stage.js";
 import { decoded } from "./traces.js";
 import { allChannels } from "./viewport.js";

@@ -1,7 +1,8 @@
 // The field of an areal survey, as a map with one shot, receiver, offset or midpoint held.
+import { fetched } from "../api.js";
 import { colour } from "../plot.js";
 import { oneOf, row, slider, stepper } from "./controls.js";
-import { dots, fetched, onTheGround, stars } from "./figure.js";
+import { dots, onTheGround, stars } from "./figure.js";
 import { sheet } from "./sheet.js";
 import { KINDS, usualOffset } from "./slices.js";
 

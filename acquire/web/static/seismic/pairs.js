@@ -1,8 +1,9 @@
 // A shot's reciprocal pairs: the same path, timed both ways.
+import { fetched } from "../api.js";
 import { counted, element } from "../dom.js";
 import { asText, axis, colour } from "../plot.js";
 import { row, stepper } from "./controls.js";
-import { curve, dots, fetched, figure, inMs, median, ms } from "./figure.js";
+import { curve, dots, figure, inMs, median, ms } from "./figure.js";
 import { decoded } from "./traces.js";
 
 const BEFORE_S = 0.015;

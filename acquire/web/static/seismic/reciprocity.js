@@ -1,7 +1,8 @@
 // The mismatch of every reciprocal pair, before and after trigger errors are taken off.
+import { fetched } from "../api.js";
 import { counted, element } from "../dom.js";
 import { asText, axis } from "../plot.js";
-import { fetched, figure, ms, scale } from "./figure.js";
+import { figure, ms, scale } from "./figure.js";
 
 const LEAST_TOP_MS = 2;
 const MOST_LABELS = 10;

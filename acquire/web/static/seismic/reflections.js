@@ -1,8 +1,9 @@
 // The brute stack and its migration, and the midpoint gather that their velocity comes from.
+import { fetched } from "../api.js";
 import { element } from "../dom.js";
 import { plotOf } from "../section/plots.js";
 import { oneOf, optionalNumber, row, signed, slider, together } from "./controls.js";
-import { fetched, median } from "./figure.js";
+import { median } from "./figure.js";
 
 const SHOWN = { stack: ["stack"], migration: ["migration"], velocity: ["gather", "flattened", "semblance"] };
 const RANGE = { min: 50, max: 10000 };

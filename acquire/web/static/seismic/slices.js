@@ -1,7 +1,8 @@
 // The field of a line, cut with one shot, receiver, offset or midpoint held.
+import { fetched } from "../api.js";
 import { axis, colour } from "../plot.js";
 import { oneOf, reduction, row, slider } from "./controls.js";
-import { banded, dots, fetched, figure, inMs } from "./figure.js";
+import { banded, dots, figure, inMs } from "./figure.js";
 
 export const KINDS = { shot: "Shot", receiver: "Receiver", offset: "Offset", midpoint: "Midpoint" };
 const FREE = { shot: "Receiver", receiver: "Shot", offset: "Midpoint", midpoint: "Offset" };

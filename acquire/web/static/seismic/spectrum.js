@@ -1,8 +1,8 @@
 // The frequencies in any record. It follows the latest, unless the crew has chosen one.
+import { fetched } from "../api.js";
 import { element } from "../dom.js";
 import { plotOf } from "../section/plots.js";
 import { row, stepper } from "./controls.js";
-import { fetched } from "./figure.js";
 
 export function spectrum(refresh) {
   let latest;

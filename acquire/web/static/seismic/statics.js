@@ -1,7 +1,8 @@
 // Trigger errors, which are faults, apart from weathering, which is geology.
+import { fetched } from "../api.js";
 import { counted } from "../dom.js";
 import { asText, axis, colour } from "../plot.js";
-import { dots, fetched, figure, inMs, onTheGround, scale } from "./figure.js";
+import { dots, figure, inMs, onTheGround, scale } from "./figure.js";
 
 const GROUPS = {
   sound: ["OK", "good", "circle"],

@@ -1,8 +1,7 @@
 // The Seismic tab: one view at a time, from those that have something to show.
-import { latestOnly } from "../api.js";
+import { fetched, latestOnly } from "../api.js";
 import { element } from "../dom.js";
 import { oneOf } from "./controls.js";
-import { fetched } from "./figure.js";
 import { records } from "./records.js";
 
 const VIEWS = {

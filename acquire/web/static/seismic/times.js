@@ -1,6 +1,7 @@
 // One shot's picks against the ground, beside what the other shots expect of it.
+import { fetched } from "../api.js";
 import { axis, colour } from "../plot.js";
-import { banded, dots, fetched, figure, inMs, median, ms, stars } from "./figure.js";
+import { banded, dots, figure, inMs, median, ms, stars } from "./figure.js";
 import { along, apart } from "./ground.js";
 
 export function times() {
