@@ -17,6 +17,7 @@ from acquire._errors import UsageError
 from acquire.store import _database
 from acquire.store._database import last_seq, rows_after
 from acquire.store._disk import sync_folder, write_synced, write_whole
+from acquire.store._header import HEADER_FILE, header_path
 from acquire.store._journal import Event, read_stored, stored_path
 from drivers import UnreadableError
 from drivers.folders import SESSION_MARK
@@ -48,6 +49,7 @@ class Copy:
             self._seq = batch[-1][0]
         else:
             self._mend(folder)
+        self._copy_header(folder)
         self.folder = folder
         return len(rows) - len(batch)
 
@@ -107,6 +109,14 @@ class Copy:
             write_synced(target, data, len(there))
         elif not there.startswith(data):
             write_whole(target, data)
+
+    def _copy_header(self, folder: Path) -> None:
+        """Into each line's copy, since on the stick a line stands alone."""
+        if (source := header_path(self._session)) is None:
+            return
+        target, data = folder / HEADER_FILE, source.read_bytes()
+        if not target.exists() or target.read_bytes() != data:
+            write_whole(target, data, ".header")
 
     def _mend(self, folder: Path) -> None:
         """FAT has no journal of its own, so a pulled stick may have lost what it had taken."""

@@ -23,18 +23,22 @@ def job_of(session: Path) -> Path | None:
     return parent if is_a_job(parent) else None
 
 
+def header_path(session: Path) -> Path | None:
+    """The job's, or else the session's own, if one has been entered."""
+    paths = (folder / HEADER_FILE for folder in (job_of(session), session) if folder)
+    return next(filter(Path.exists, paths), None)
+
+
 def read_header(session: Path) -> JobHeader:
-    for path in (folder / HEADER_FILE for folder in (job_of(session), session) if folder):
-        try:
-            return JobHeader.model_validate_json(path.read_bytes())
-        except FileNotFoundError:
-            continue
-        except (OSError, ValidationError) as error:
-            cause = mistake_in(error) if isinstance(error, ValidationError) else cause_of(error)
-            raise UsageError(
-                f"{path} cannot be read ({cause.strip(': ')}). Enter it again, or delete it."
-            ) from error
-    return JobHeader()
+    if (path := header_path(session)) is None:
+        return JobHeader()
+    try:
+        return JobHeader.model_validate_json(path.read_bytes())
+    except (OSError, ValidationError) as error:
+        cause = mistake_in(error) if isinstance(error, ValidationError) else cause_of(error)
+        raise UsageError(
+            f"{path} cannot be read ({cause.strip(': ')}). Enter it again, or delete it."
+        ) from error
 
 
 def write_header(session: Path, header: JobHeader) -> None:

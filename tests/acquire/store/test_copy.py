@@ -10,7 +10,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from acquire.store import Journal, _copier, about_file
+from acquire.settings import JobHeader
+from acquire.store import Job, Journal, _copier, about_file, read_header, write_header
 from acquire.store._copier import attempt
 from acquire.store._copy import Copy
 from tests.acquire.store.stored import contents, whole
@@ -63,6 +64,16 @@ def test_only_what_is_new_is_written_and_only_the_format_is_copied(pair):
         "journal.sqlite",
         "lock",
     }
+
+
+@pytest.mark.parametrize("is_in_a_job", [False, True])
+def test_the_reports_header_is_copied_and_follows_a_change(pair, is_in_a_job):
+    if is_in_a_job:
+        Job.read(pair.session.parent).save()
+    for client in ("Water board", "Harbour board"):
+        write_header(pair.session, JobHeader(client=client))
+        pair.copy()
+        assert read_header(pair.stick / "day").client == client
 
 
 def test_a_failure_at_any_sync_leaves_a_whole_session_or_none(tmp_path, monkeypatch):

@@ -27,6 +27,10 @@ DIRECT = {"http": ""}  # never through a proxy
 ENDLESS = {"/api/events"}
 # Seconds each, so only in the long form.
 SLOW = {"/api/report.html", "/api/report.pdf", "/api/package.zip"}
+SLOW |= {"/api/job/report.pdf", "/api/job/package.zip", "/api/lines/{name}/package.zip"}
+OF_A_JOB = {"Lines", "Set-up", "Class"}
+# A made-up set-up could send the daemon to look for a meter on the network.
+NEVER = {"POST /api/set-up"}
 
 
 def day_files():
@@ -84,11 +88,13 @@ def fault_of(answer):
     return None
 
 
-def fuzz(daemon):
+def fuzz(daemon, tags=None, **more_values):
     """Looks, changes, then looks at what the changes made. Returns each route's statuses."""
     schema = schemathesis.openapi.from_dict(daemon.client.get("openapi.json").json())
     left_out = ENDLESS | (SLOW if EXAMPLES < 20 else set())
     every = [found.ok() for found in schema.get_all_operations()]
+    every = [one for one in every if not tags or tags & set(one.tags)]
+    every = [one for one in every if one.label not in NEVER]
     looks = [one for one in every if one.method.upper() == "GET" and one.path not in left_out]
     changes = [one for one in every if one.method.upper() != "GET"]
     token = {"Authorization": daemon.client.headers["Authorization"]}
@@ -126,7 +132,7 @@ def fuzz(daemon):
 
     quick = [one for one in looks if one.path not in SLOW]
     for operations, modes in (quick, BOTH), (changes, BOTH), (looks, BOTH[:1]):
-        values = real_values(daemon)
+        values = real_values(daemon) | more_values
         for operation in operations:
             for mode in modes:
                 attempt(operation, mode, values)
@@ -157,6 +163,16 @@ def test_a_day_of_shots_and_readings_gives_no_server_error(day):
 def test_an_empty_day_gives_no_server_error(tmp_path):
     with running("serve", "--session", tmp_path / "empty") as daemon:
         assert 404 in fuzz(daemon.pair())["GET /api/resistivity"]
+
+
+def test_a_jobs_own_routes_give_no_server_error(day):
+    lines = dict.fromkeys(["name", "source", "target"], ("day", "North", "con", "..x"))
+    with running("serve", "--job", day.parent, "--allow", day.parent) as daemon:
+        daemon.until(lambda state: state["reading_count"])
+        statuses = fuzz(daemon.pair(), OF_A_JOB, files=[[], [1], [2, 4], [99]], **lines)
+        counts = daemon.client.get("api/lines").json()["lines"]
+    assert 200 in statuses["POST /api/lines"]
+    assert sum(line["shot_count"] for line in counts) == 5
 
 
 def test_a_replay_gives_no_server_error(day):
