@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
@@ -16,6 +17,7 @@ from qc.resistivity.checks import judge_contacts
 
 _SURPRISING = 3.0  # sigmas: far too few to trouble a crew with, but a reading is cheap
 _MOST_TRIES = 2
+_MOST_UNJUDGED = 3  # repeats through one stake: so many can show that it is loose
 
 
 @dataclass(frozen=True)
@@ -76,11 +78,13 @@ class Agenda:
         for due in chain(planned, void) if spread.switched else chain(void, planned):
             if avoided.isdisjoint(due.abmn):
                 return due
-        if seq < spread.tested_seq:
+        if seq < max(spread.tested_seq, spread.planned_seq):  # half a survey doubts the wrong ones
             return Conclude(ready=False)
         if faults:  # before any repeat: mending may settle those doubts too
             return _ask(faults) if spread.tested_seq == spread.seq else Retest(tuple(faults))
         if spread.extra < spread.budget:
+            # Repeats through a stake that is known to be bad would only cast doubt on the next.
+            avoided |= spread.accepted | self._awaiting_a_verdict(seq)
             worth = [
                 repeat
                 for repeat in self._doubts(assessment)
@@ -130,6 +134,13 @@ class Agenda:
             rows = rows[np.argsort(-measured.surprise[rows])]
             for a, b, m, n in measured.pairs.abmn[rows].tolist():
                 yield Measure((m, n, a, b), second_opinion=True)
+
+    def _awaiting_a_verdict(self, seq: int) -> set[int]:
+        """More repeats through these stakes may be wasted, until the analysis has caught up."""
+        spread = self._spread
+        unjudged = (q for q, tries in spread.tries.items() if tries and spread.made_seq[q] > seq)
+        counts = Counter(chain.from_iterable(unjudged))
+        return {e for e, count in counts.items() if count >= _MOST_UNJUDGED} - {REMOTE}
 
     def _can_repeat(self, abmn: Quadrupole, seq: int) -> bool:
         spread, (a, b, m, n) = self._spread, abmn

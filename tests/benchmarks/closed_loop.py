@@ -20,7 +20,7 @@ ARRAYS = ("dipole-dipole", "wenner", "schlumberger", "gradient")
 SPOILED = 0.05  # ten times the noise
 
 
-async def survey(seed, electrodes=48):
+async def survey(seed, electrodes=48, reading_s=0.02):
     """Two loose stakes that no contact test shows, one only from part-way, and 2 % of outliers."""
     random = np.random.default_rng(seed)
     site = Site(line(electrodes, 2.0), Ground.random(seed, 2.0 * electrodes), seed)
@@ -30,7 +30,7 @@ async def survey(seed, electrodes=48):
 
     async def hook():
         site.faults.loose |= {late} if len(meter.made) == loosens_at else set()
-        await asyncio.sleep(0.02)
+        await asyncio.sleep(reading_s)
 
     meter.hook, called_out = hook, 0
     async with operating(meter, array=ARRAYS[seed % len(ARRAYS)]) as operator:

@@ -43,6 +43,7 @@ class Spread:
         self.number: int = body["number"]
         self.name = f"spread-{self.number}"
         self.seq = self.tested_seq = event.seq  # of the latest change; of that to the stakes
+        self.planned_seq = event.seq  # of the latest reading that the plan asked for
         self.first: int = body["first"]
         self.positions = {e: tuple(p) for e, p in enumerate(body["positions"], self.first)}
         self.remotes: list[int] = body["remotes"]  # their take-outs
@@ -123,6 +124,8 @@ class Spread:
 
     def _add_reading(self, body: Json) -> None:
         abmn: Quadrupole = tuple(body["abmn"])
+        if body["step"] in self.waiting or abmn in self.void:
+            self.planned_seq = self.seq
         if self.waiting.pop(body["step"], None) is None:
             self.extra += 1
             self.tries[abmn] += abmn not in self.void

@@ -14,6 +14,8 @@ _SEGMENT = 4  # electrodes in a row that make it a cable's fault
 _FEWEST = 4
 _LEAST_SHARE = 0.3
 _BY_CHANCE = 1e-4  # for the whole survey
+_LOOSE_SHARE = 0.6  # a loose stake scatters its readings, so some still fall near the truth
+_FEWEST_UNSTEADY = 3  # a late part of a sequence can fail the field too, but it repeats
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,27 @@ def blamed_electrodes(
         worst = _least_vouched_for(worst, abmn, mine, bad, used)
         yield Blamed(worst, np.flatnonzero(mine & bad), int(used[worst]))
         left &= ~mine
+
+
+def come_loose(abmn: Ints, judged: Flags, bad: Flags, unsteady: Flags) -> Iterator[Blamed]:
+    """Electrodes that have mostly failed since some row. Rows are in the order measured.
+
+    The `unsteady` ones have been measured again, and came out otherwise.
+    """
+    left = judged.copy()
+    counts = np.bincount(abmn[judged & bad & unsteady].ravel(), minlength=1)
+    suspects = np.flatnonzero(counts[1:] >= _FEWEST_UNSTEADY) + 1
+    for electrode in suspects[np.argsort(-counts[suspects], kind="stable")]:
+        mine = np.flatnonzero(left & (abmn == electrode).any(axis=1))
+        # From each of its readings on: by how many the failures exceed that share.
+        excess = np.cumsum(bad[mine][::-1] - _LOOSE_SHARE)[::-1]
+        if not len(mine) or excess.max() <= 0:
+            continue
+        since = left & (np.arange(len(abmn)) >= mine[np.argmax(excess)])
+        blamed = next(blamed_electrodes(abmn, since, bad), None)
+        if blamed and blamed.electrode == electrode:
+            yield blamed
+            left[mine] = False
 
 
 def _least_vouched_for(electrode: int, abmn: Ints, mine: Flags, bad: Flags, used: Ints) -> int:

@@ -14,7 +14,7 @@ from qc.resistivity._limits import Limits
 from qc.resistivity._pairs import ErrorModel, Pairs, reciprocal_tally
 from qc.resistivity._runs import Log, named
 from qc.resistivity._sequence import best_checks
-from qc.resistivity.checks._blame import blamed_electrodes, cables_around
+from qc.resistivity.checks._blame import blamed_electrodes, cables_around, come_loose
 from qc.resistivity.checks._contacts import Contacts
 from qc.resistivity.checks._signal import weak_readings
 from qc.resistivity.field import Suspect
@@ -105,6 +105,29 @@ class Verdicts:
         matters = alone & (relative > limits.reciprocal / 2)
         self.surprise[matters] = off_ohm[matters, 0] / np.maximum(doubt_ohm[matters], 1e-15)
         self._error = np.where(self._outlier, relative, self._error)
+        self._blame_loose_stakes()
+
+    def _blame_loose_stakes(self) -> None:
+        """One that comes loose late is sound in most of its readings, and so looks like outliers."""
+        if not self._outlier.any():
+            return
+        abmn, failed = self._pairs.abmn, self._outlier | self.disputed
+        for loose in come_loose(abmn, self._judged & ~self.spoilt(), failed, self._unsteady()):
+            message = (
+                f"Electrode {loose.electrode} seems to have come loose: {len(loose.rows)} of its "
+                f"last {loose.used} readings are out, and repeats do not agree."
+            )
+            self._electrodes.append(self._on_electrode(loose.electrode, message, _REPLANT))
+
+    def _unsteady(self) -> Flags:
+        """Measured before in the very same way, with another result."""
+        pairs, readings = self._pairs, self._log.readings
+        size_ohm, unsteady = np.abs(readings.resistance_ohm), np.zeros(len(pairs.abmn), bool)
+        for latest in pairs.rows[pairs.owner].T:
+            is_same = (latest >= 0) & (readings.abmn == readings.abmn[latest]).all(axis=1)
+            differs = np.abs(size_ohm - size_ohm[latest]) > self._limits.reciprocal * size_ohm
+            unsteady[pairs.owner[is_same & differs & (size_ohm > 0)]] = True
+        return unsteady
 
     def conclude(self) -> None:
         """Once every reading is judged."""

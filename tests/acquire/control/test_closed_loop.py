@@ -135,8 +135,10 @@ async def test_an_electrode_taken_as_it_is_does_not_hold_the_cable():
     async with operating(meter) as operator:
         await operator.press("start")
         await operator.press("accept")
-        verdict = (await operator.outcome()).verdict()
+        state = await operator.outcome()
+    verdict, planned = state.verdict(), state.instruments["meter"]["planned"]
     assert (verdict["state"], verdict["action"]) == ("watch", "You can move the cable.")
+    assert not [abmn for abmn, _ in meter.made[planned:] if 3 in abmn]
 
 
 async def test_leaving_an_electrode_out_on_a_second_try_closes_its_finding():

@@ -170,3 +170,30 @@ def test_of_two_stakes_that_share_their_bad_readings_the_one_used_since_is_spare
     bad = np.arange(len(abmn)) < len(shared)
     judged = np.arange(len(abmn)) < len(abmn) - 6
     assert [one.electrode for one in blamed_electrodes(abmn, judged, bad)] == [loose]
+
+
+def late_readings_of(electrode, abmn):
+    """The last third of them, as rows."""
+    rows = np.flatnonzero((abmn == electrode).any(axis=1))
+    return rows[-len(rows) // 3 :]
+
+
+@pytest.mark.parametrize("electrode", [9, 14, 20])
+def test_a_stake_that_came_loose_late_is_one_finding_once_a_few_repeats_differ(electrode):
+    meter, abmn = Meter(32), dipole_dipole(32)
+    ohm, late = meter.ohm(abmn), late_readings_of(electrode, abmn)
+    ohm[late] *= 1 + meter.random.choice([-1, 1], len(late)) * np.linspace(0.3, 0.6, len(late))
+    first, again = meter.run(abmn, ohm=ohm), abmn[late[-4:]]
+    repeats = meter.run(again, "b.ohm", meter.ohm(again) * [1.9, 0.25, 2.2, 0.2])
+    assessment = meter.assess(first, repeats)
+    assert blamed(assessment) == {electrode}
+    assert not found(assessment, "outlier")
+
+
+def test_late_readings_that_repeat_are_no_loose_stake():
+    meter, abmn = Meter(32), dipole_dipole(32)
+    ohm, late = meter.ohm(abmn), late_readings_of(14, abmn)
+    ohm[late] *= 1 + meter.random.choice([-1, 1], len(late)) * np.linspace(0.3, 0.6, len(late))
+    assessment = meter.assess(meter.run(abmn, ohm=ohm), meter.run(abmn[late], "b.ohm", ohm[late]))
+    assert not blamed(assessment)
+    assert found(assessment, "outlier")
