@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# Containers often set it. Each program that a test starts would then compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-windows test-arm lint benchmarks picker screenshot
 
