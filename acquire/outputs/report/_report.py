@@ -45,6 +45,7 @@ def compose(
     dates = [moment.date() for line in lines if (moment := moment_of(line.clock_s))]
     days = " to ".join(dict.fromkeys(str(day) for day in dates[:1] + dates[-1:]))
     made = f"Made by Spreadwatch {version('spreadwatch')} from the journal up to event {state.seq}."
+    seismic = list(seismic_sections(state))  # first, so that the depth sections get its field
     (day, methods), header = reported(day or Interpreter.of(state)), header or JobHeader()
     return Document(
         f"Field report: {state.name or name}".removesuffix(": "),
@@ -57,7 +58,7 @@ def compose(
             ),
             Section("Still open", list(_still_open(state, found))),
             Section("What was found, and what was done", list(_history(found, state))),
-            *seismic_sections(state),
+            *seismic,
             *resistivity_sections(state),
             *depth_sections(day, methods),
             Section("Observer's log", list(_log(lines))),
