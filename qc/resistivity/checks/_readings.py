@@ -108,7 +108,7 @@ class Verdicts:
         self._blame_loose_stakes()
 
     def _blame_loose_stakes(self) -> None:
-        """One that comes loose late is sound in most of its readings, and so looks like outliers."""
+        """One that comes loose late is sound in most readings, and so looks like outliers."""
         if not self._outlier.any():
             return
         abmn, failed = self._pairs.abmn, self._outlier | self.disputed
