@@ -54,7 +54,14 @@ class Quadrupoles:
     @cached_property
     def corners(self) -> Floats:
         """(n, 4, 3) positions. A remote is put at the origin, where its sign of 0 silences it."""
-        return np.vstack([np.zeros(3), self.points])[self.abmn]
+        return self._points_of(self.abmn)
+
+    def _points_of(self, numbers: Ints) -> Floats:
+        return np.vstack([np.zeros(3), self.points]).take(numbers, axis=0)  # indexing is slower
+
+    def _ends(self) -> tuple[Floats, Floats]:
+        """(n, 4, 3) positions of the receiver, and of the source, of AM, AN, BM and BN."""
+        return self._points_of(self.abmn[:, _RECEIVER]), self._points_of(self.abmn[:, _SOURCE])
 
     @cached_property
     def signs(self) -> Floats:
@@ -63,16 +70,15 @@ class Quadrupoles:
 
     @cached_property
     def offsets(self) -> Floats:
-        return self.corners[:, _RECEIVER] - self.corners[:, _SOURCE]
+        return np.subtract(*self._ends())
 
     @property
     def midpoints(self) -> Floats:
-        return (self.corners[:, _RECEIVER] + self.corners[:, _SOURCE]) / 2
+        return np.add(*self._ends()) / 2
 
     @cached_property
     def distances_m(self) -> Floats:
-        apart = distances(self.corners[:, _RECEIVER], self.corners[:, _SOURCE])
-        return np.maximum(apart, _CLOSEST * self.spacing_m)
+        return np.maximum(distances(*self._ends()), _CLOSEST * self.spacing_m)
 
     @cached_property
     def uniform(self) -> Floats:

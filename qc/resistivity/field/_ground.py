@@ -65,7 +65,8 @@ def nodes_near(points: Floats, step_m: float, reach_m: float) -> Floats:
     origin, dimensions = points[0] + 0.37 * step_m, points.shape[1]
     steps = int(np.ceil(reach_m / step_m))
     around = np.indices((2 * steps + 1,) * dimensions).reshape(dimensions, -1).T - steps
-    cells = np.unique(np.rint((points - origin) / step_m).astype(np.int64), axis=0)
+    cells = np.rint((points - origin) / step_m).astype(np.int64)
+    cells = cells[np.r_[True, (cells[1:] != cells[:-1]).any(axis=1)]]  # neighbours share theirs
     cells = (cells[:, None] + around).reshape(-1, dimensions)
     low, shape = cells.min(axis=0), np.ptp(cells, axis=0) + 1
     distinct = np.unique(np.ravel_multi_index(tuple((cells - low).T), shape))

@@ -22,15 +22,23 @@ class Tile:
     high: Floats
 
     def holds(self, places: Floats) -> Ints:
-        return np.flatnonzero(((places > self.low) & (places <= self.high)).all(axis=1))
+        rows = np.arange(len(places))
+        for column, low, high in zip(places.T, self.low, self.high, strict=True):
+            along = column[rows]  # an axis at a time, since the first leaves few of a long line
+            rows = rows[(along > low) & (along <= high)]
+        return rows
 
     def members(self, places: Floats, halo: int) -> Ints:
         """The readings inside, and the `halo` nearest to them outside."""
         inside = self.holds(places)
         low, high = places[inside].min(axis=0), places[inside].max(axis=0)
-        away = (np.maximum(np.maximum(low - places, places - high), 0) ** 2).sum(axis=1)
+        away = np.zeros(len(places))
+        for column, least, most in zip(places.T, low, high, strict=True):
+            away += (column - column.clip(least, most)) ** 2
         away[inside] = -1
-        return np.sort(np.argsort(away, kind="stable")[: len(inside) + halo])
+        count = min(len(inside) + halo, len(places))
+        near = np.flatnonzero(away <= np.partition(away, count - 1)[count - 1])
+        return np.sort(near[np.argsort(away[near], kind="stable")[:count]])
 
 
 @dataclass(frozen=True)
