@@ -17,9 +17,10 @@ def assert_usable(page):
     """Nothing serious by axe-core, no target under 48 px, and no sideways scrolling."""
     page.evaluate(files("axe_playwright_python").joinpath("axe.min.js").read_text())
     violations = page.evaluate("axe.run().then((result) => result.violations)")
-    grave = [v for v in violations if v["impact"] in ("serious", "critical")]
-    assert [(v["id"], v["nodes"][0]["html"]) for v in grave] == []
-    assert page.evaluate(_SMALL_TARGETS) == []
+    grave = [(v["id"], v["nodes"][0]) for v in violations if v["impact"] in ("serious", "critical")]
+    assert not grave, grave
+    small = page.evaluate(_SMALL_TARGETS)
+    assert not small, small
     widths = (
         "[...document.querySelectorAll('html, #page, #evidence-page')].map((e) => e.scrollWidth)"
     )

@@ -10,7 +10,12 @@ export function chooseFolder(title, chosen) {
     chosen(path);
   };
 
+  const cancel = button("Cancel", () => dialog.close());
+
   async function open(wanted) {
+    // Until the answer comes, "Use this folder" would still mean the one that was left.
+    for (const one of dialog.querySelectorAll("button")) one.disabled = one !== cancel;
+    const wasOpen = dialog.open;
     try {
       const { path, up, folders } = await getJson(`api/folders?${new URLSearchParams(wanted ? { path: wanted } : {})}`);
       const named = (folder) => (path ? folder.slice(path.length).replace(/^[/\\]/, "") : folder);
@@ -20,9 +25,9 @@ export function chooseFolder(title, chosen) {
         element("h2", {}, title),
         element("p", {}, path ?? (folders.length ? "The host allows these." : "The host allows no folder.")),
         element("div", { className: "choices" }, ...choices),
-        element("div", { className: "row" }, ...here, button("None", choose(null)), button("Cancel", () => dialog.close())),
+        element("div", { className: "row" }, ...here, button("None", choose(null)), cancel),
       );
-      if (!dialog.open) document.body.appendChild(dialog).showModal();
+      if (!wasOpen) document.body.appendChild(dialog).showModal();
     } catch (error) {
       dialog.close();
       tell(explained(error));
