@@ -23,7 +23,7 @@ function clip(pen, { box }) {
 
 export function stage() {
   const under = element("canvas", { ariaHidden: "true" });
-  const surface = element("canvas", { role: "img" });
+  const surface = element("canvas", { role: "img", ariaLabel: "The traces are on their way" });
   const root = element("div", { className: "stage" }, under, surface);
   return {
     root,
