@@ -130,8 +130,9 @@ def checked_in(electrodes, count, command=(COMMAND,)):
 
 def a_large_survey_against_the_last_release():
     with last_release() as command:
-        commands = (COMMAND,), command
-        ours_s, old_s = (min(checked_in(500, 20_000, c)[0] for _ in range(3)) for c in commands)
+        # Turn about, since the machine's speed drifts.
+        turns_s = [[checked_in(500, 20_000, c)[0] for c in ((COMMAND,), command)] for _ in range(5)]
+    ours_s, old_s = np.min(turns_s, axis=0)
     yield Row("`check` of 20,000 readings", ours_s, f"at {RELEASED}", old_s, "s", "0.5 times")
 
 

@@ -2,27 +2,47 @@
 
 from __future__ import annotations
 
+import ctypes
+from collections.abc import Callable
+from functools import cache
+
 import numpy as np
-from scipy.linalg import blas, lapack
+from numba.extending import get_cython_function_address
+from scipy.linalg import blas
 
 from qc._arrays import Floats
+
+
+@cache
+def _routine(name: str, arguments: int) -> Callable[..., None]:
+    address = get_cython_function_address("scipy.linalg.cython_lapack", name)
+    return ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * arguments)(address)
+
+
+def _on_lower_triangle(name: str, matrix: Floats, *options: bytes) -> bool:
+    """In place; False if it fails. SciPy's own wrappers would stop all other threads meanwhile."""
+    if not (matrix.flags.c_contiguous and matrix.dtype == float and len(matrix.T) == len(matrix)):
+        raise ValueError("LAPACK needs a square, contiguous matrix of doubles.")
+    size, stride, status = (ctypes.c_int(n) for n in (len(matrix), max(len(matrix), 1), 0))
+    shape = ctypes.byref(size), matrix.ctypes.data, ctypes.byref(stride), ctypes.byref(status)
+    _routine(name, 5 + len(options))(b"U", *options, *shape)  # Fortran sees it transposed
+    return status.value == 0
 
 
 def whitener(covariance: Floats) -> Floats:
     """The inverse of the lower Cholesky factor."""
     for jitter in (0.0, 1e-12, 1e-9, 1e-6, 1e-3):
-        factor = covariance.copy()
+        factor = np.ascontiguousarray(np.tril(covariance), float)
         factor.flat[:: len(factor) + 1] *= 1 + jitter
-        factor, failed = lapack.dpotrf(factor.T, lower=0, overwrite_a=1)
-        if not failed:
-            return lapack.dtrtri(factor, lower=0, overwrite_c=1)[0].T
+        if _on_lower_triangle("dpotrf", factor) and _on_lower_triangle("dtrtri", factor, b"N"):
+            return factor
     raise np.linalg.LinAlgError("The readings' covariance is not positive.")
 
 
 def precision_from(whiten: Floats) -> Floats:
     """The inverse covariance, W' W."""
-    upper = lapack.dlauum(whiten.T, lower=0)[0]
-    full = upper.T + upper
+    _on_lower_triangle("dlauum", lower := whiten.copy())
+    full = lower + lower.T
     full.flat[:: len(full) + 1] /= 2
     return full
 
