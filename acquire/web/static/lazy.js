@@ -1,6 +1,7 @@
 // Parts of the page that load only when they are first wanted.
 import { element } from "./dom.js";
 
+const BETWEEN_RELOADS_MS = 60000; // a view that can never load must not keep the page reloading
 const styles = new Map();
 let failures = 0;
 
@@ -36,4 +37,10 @@ export function mounted(folder, name, container, ...more) {
 }
 
 // A browser never asks again for a module that failed, so only a fresh page can have it.
-export const needsReloading = () => failures > 0;
+export async function reloadForFailedViews() {
+  if (!failures || Math.abs(Date.now() - (sessionStorage.reloadedAt ?? 0)) < BETWEEN_RELOADS_MS) return;
+  // The stream can outlive the network's fault, so it is no proof that the page would come.
+  if (!(await fetch("lazy.js", { cache: "no-store" }).catch(() => null))?.ok) return;
+  sessionStorage.reloadedAt = Date.now();
+  location.reload();
+}

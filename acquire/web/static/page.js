@@ -4,7 +4,7 @@ import { remember } from "./corrections.js";
 import { byId } from "./dom.js";
 import { refreshEvidence } from "./evidence.js";
 import { showInstruments, startInstruments } from "./instruments.js";
-import { mounted, needsReloading } from "./lazy.js";
+import { mounted, reloadForFailedViews } from "./lazy.js";
 import { reloadForLine, showLine, startLines } from "./lines.js";
 import { showLatest, showNow } from "./now.js";
 import { pairToLook, startPairing } from "./pairing.js";
@@ -41,7 +41,7 @@ function onState(next) {
 }
 
 function onConnected(connected) {
-  if (connected && !byId("stale").hidden && needsReloading()) location.reload();
+  if (connected) reloadForFailedViews();
   document.body.classList.toggle("stale", !connected);
   byId("stale").hidden = connected;
   if (!connected) viewed = undefined;

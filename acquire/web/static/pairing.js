@@ -93,10 +93,14 @@ export const isTrusted = () => Boolean(known.code);
 
 export const showPairing = () => refresh().catch(console.warn);
 
+let firstAnswer;
+
+// Until then, even the host would pass for a stranger.
+export const untilTrustIsKnown = () => firstAnswer;
+
 export function startPairing() {
   byId("pair-now").onclick = pairNow;
   byId("new-code").onclick = () => change("POST", "api/pairing/code").then(refresh);
-  if (!scanned) return showPairing();
-  history.replaceState(null, "", location.pathname);
-  return pairNow();
+  if (scanned) history.replaceState(null, "", location.pathname);
+  firstAnswer = scanned ? pairNow() : showPairing();
 }

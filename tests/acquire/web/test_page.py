@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from tests.acquire.web.browsing import SIZES, as_a_stranger, assert_usable
 from tests.resistivity import Meter, dipole_dipole, reciprocal
 from tests.rigs import keithley, serving
-from tests.running import running
+from tests.running import PATIENCE_S, running
 from tests.seismic import Spread
 
 
@@ -62,6 +62,8 @@ def test_the_page_says_when_it_is_stale_and_catches_up(open_page, tmp_path, size
     with watching(tmp_path) as daemon:
         page = open_page(daemon.url, size)
         expect(page.locator("#verdict")).to_contain_text("Shot 1")
+        # The browser tells the page that it is offline a moment before it refuses connections.
+        page.route("**/api/events", lambda route: route.abort())
         page.context.set_offline(True)
         expect(page.locator("#stale")).to_be_visible()
         assert_usable(page)
@@ -70,6 +72,7 @@ def test_the_page_says_when_it_is_stale_and_catches_up(open_page, tmp_path, size
         (records / "2.dat").write_bytes(Spread().seg2(20))
         daemon.until_file("2.dat")
         page.context.set_offline(False)
+        page.unroute("**/api/events")
         expect(page.locator("#panel-log")).to_contain_text("2.dat")
         expect(page.locator("#stale")).to_be_hidden()
     expect(page.locator("#stale")).to_be_visible()
@@ -77,6 +80,14 @@ def test_the_page_says_when_it_is_stale_and_catches_up(open_page, tmp_path, size
     with watching(tmp_path, port=daemon.client.base_url.port):
         expect(page.locator("#verdict")).to_contain_text("Shot 3")
         expect(page.locator("#stale")).to_be_hidden()
+
+
+def test_a_view_that_failed_to_load_comes_though_the_stream_never_broke(open_page, easel):
+    page = open_page(easel.url)
+    page.route("**/log/tab.js", lambda route: route.abort(), times=1)
+    with page.expect_event("load", timeout=1000 * PATIENCE_S):
+        page.tap("#tab-log")
+    expect(page.locator("#panel-log")).to_contain_text("Download")
 
 
 def test_a_tablet_is_refused_then_paired_then_revoked(open_page, tmp_path):

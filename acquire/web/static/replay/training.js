@@ -4,7 +4,7 @@ import { button, byId, counted, element, redraw } from "../dom.js";
 import { openEvidence } from "../evidence.js";
 import { findingsOf } from "../findings.js";
 import { mounted, style } from "../lazy.js";
-import { change, isTrusted } from "../pairing.js";
+import { change, isTrusted, untilTrustIsKnown } from "../pairing.js";
 import { picking } from "./picking.js";
 import { answerAsStudent, join, ownStatus } from "./student.js";
 import { press } from "./transport.js";
@@ -87,6 +87,7 @@ export function mountTraining(container) {
 
   let dataShown;
   const refresh = latestOnly(async () => {
+    await untilTrustIsKnown();
     const student = isTrusted() ? null : await ownStatus();
     const { training, position, wanted, reach } = state.replay;
     const { question, students, answered, judged, questions } = training;
