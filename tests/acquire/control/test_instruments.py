@@ -53,6 +53,15 @@ def simulating(*arguments):
             assert process.wait(PATIENCE_S) == 0
 
 
+@pytest.fixture
+def heeding_hang_ups():
+    """Under nohup a daemon would inherit an ignored SIGHUP, and rightly go on."""
+    before = signal.signal(signal.SIGHUP, lambda *_: None)
+    yield
+    signal.signal(signal.SIGHUP, before)
+
+
+@pytest.mark.usefixtures("heeding_hang_ups")
 @pytest.mark.parametrize("ending", ["SIGINT", "SIGTERM", "SIGHUP"])
 def test_a_signal_under_current_ends_with_the_output_off(tmp_path, ending):
     with keithley(pulse_s=10) as (rig, _, _, survey), serving(tmp_path, survey) as daemon:
