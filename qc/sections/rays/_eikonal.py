@@ -41,7 +41,7 @@ def _step_times(shape: Shape, slowness: Floats, times: Floats) -> None:
                     times[i, j, k] = _walk(x, ground, depth, i, j, k, slowness, False)
 
 
-@njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
+@njit(cache=True, nogil=True, error_model="numpy", fastmath=True, forceinline=True)
 def _walk(
     x: Floats, ground: Floats, depth: Floats, i: int, j: int, k: int, nodes: Floats, lay: bool
 ) -> float:
@@ -97,19 +97,31 @@ def solve(steps: Floats, column: Ints, level: Ints) -> Floats:
 def _sweep(steps: Floats, times: Floats, best: Floats) -> None:
     """Twice each way, since on a slope a ray may set off backwards, and overshoot its end."""
     columns, levels, sources = times.shape
+    by_node = times.reshape(-1, sources)
+    nodes, costs = np.empty(len(STEPS) + 3, np.uint32), np.empty(len(STEPS) + 3, np.float32)
     for turn in range(4):
         way = 1 - 2 * (turn % 2)
         for n in range(columns):
             i = n if way > 0 else columns - 1 - n
             for j in range(levels):
-                for s in range(sources):
-                    best[s] = times[i, j, s]
+                count = 0
                 for k in range(1, len(STEPS)):
                     a, b = i - way * STEPS[k, 0], j - way * STEPS[k, 1]
                     if 0 <= a < columns and 0 <= b < levels:
-                        step = steps[a, b, k] if way > 0 else steps[i, j, k]
-                        for s in range(sources):
-                            best[s] = min(best[s], times[a, b, s] + step)
+                        nodes[count] = a * levels + b
+                        costs[count] = steps[a, b, k] if way > 0 else steps[i, j, k]
+                        count += 1
+                for s in range(sources):
+                    best[s] = times[i, j, s]
+                # Four neighbours to a pass, since a pass costs more to start than to run. The
+                # node itself fills up the last four.
+                nodes[count : count + 3], costs[count : count + 3] = i * levels + j, 0
+                for k in range(0, count, 4):
+                    n0, n1, n2, n3 = nodes[k], nodes[k + 1], nodes[k + 2], nodes[k + 3]
+                    c0, c1, c2, c3 = costs[k], costs[k + 1], costs[k + 2], costs[k + 3]
+                    for s in range(sources):
+                        least = min(by_node[n0, s] + c0, by_node[n1, s] + c1)
+                        best[s] = min(best[s], least, by_node[n2, s] + c2, by_node[n3, s] + c3)
                 above, step = max(j - 1, 0), steps[i, max(j - 1, 0), 0]
                 for s in range(sources):
                     times[i, j, s] = min(best[s], times[i, above, s] + step)

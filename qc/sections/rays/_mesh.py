@@ -63,14 +63,16 @@ class Mesh:
 
     def paths_m(self, slowness: Floats) -> sparse.csr_array:
         """Each pick's metres of ray at each node. Its product with the slowness is the time."""
-        blocks = [sparse.csr_array((0, slowness.size))]
+        blocks = []
         for rays, span, source, steps, times in self._fields(slowness):
             shape = self.x_m[span], self.ground_m[span], self.depth_m
             ends = self.ends[rays] - span.start
             part = _eikonal.trace(shape, steps, times, source, ends)
             rows = part.data, part.indices + span.start * len(self.depth_m), part.indptr
             blocks.append(sparse.csr_array(rows, (len(ends), slowness.size)))
-        return self.blend @ sparse.vstack(blocks, format="csr")
+        if not blocks:
+            return sparse.csr_array((self.blend.shape[0], slowness.size))
+        return self.blend @ (sparse.vstack(blocks, format="csr") if blocks[1:] else blocks[0])
 
     def _fields(self, slowness: Floats) -> Iterator[tuple[slice, slice, Ints, Floats, Floats]]:
         """For each batch of sources, over only the columns that its rays can reach."""

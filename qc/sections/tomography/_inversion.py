@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import cho_solve_banded, cholesky_banded
+from scipy.linalg import cholesky_banded
+from scipy.linalg.lapack import dpbtrs
 from scipy.sparse.linalg import LinearOperator, cg
 
 from qc._arrays import Floats, Ints, scatter
@@ -31,6 +32,10 @@ class Fit:
     paths_m: sparse.csr_array  # on the mesh
     modelled_s: Floats  # without the shifts
     smoothing: float  # times the inversion's own
+
+    @property
+    def unknowns(self) -> Floats:
+        return np.concatenate([self.log_velocity, self.shift_s])
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,27 +81,30 @@ class Inversion:
         """How many times the picks scatter more than they say."""
         return max(scatter(self.misfits(fit)), 1.0)
 
-    def _penalty(self, fit: Fit, smoothing: float) -> sparse.csr_array:
-        """A large step costs little more for being larger, so that a refractor may be sharp."""
-        model, levels = fit.log_velocity.reshape(len(self.x_m), -1), len(self.depth_m)
+    def _roughness(self, fit: Fit) -> Floats:
+        """A large step costs little more for being larger, so that a refractor may be sharp.
+
+        These are a matrix's bands: each unknown with itself, the node below, and the next along.
+        """
+        model = fit.log_velocity.reshape(len(self.x_m), -1)
         along, down = np.zeros((2, *model.shape))
         along[:-1], down[:, :-1] = (
-            smoothing * links * (_LEAST_LINK + 1 / (1 + (np.diff(model, axis=axis) / _JUMP) ** 2))
+            links * (_LEAST_LINK + 1 / (1 + (np.diff(model, axis=axis) / _JUMP) ** 2))
             for axis, links in enumerate(self._links)
         )
-        own = along + down + np.roll(along, 1, axis=0) + np.roll(down, 1, axis=1)
-        shifts = self.shift_sigma_s**-2.0
-        along, down = (-np.r_[each.ravel(), 0 * shifts] for each in (along, down))
-        bands = [np.r_[own.ravel(), shifts], down[:-1], down[:-1], along[:-levels], along[:-levels]]
-        return sparse.diags_array(bands, offsets=[0, 1, -1, levels, -levels], format="csr")
+        own = along + down
+        own[1:] += along[:-1]
+        own[:, 1:] += down[:, :-1]
+        bands = np.zeros((3, model.size + len(fit.shift_s)))
+        bands[:, : model.size] = own.ravel(), -down.ravel(), -along.ravel()
+        return bands
 
-    def _balanced(self, fit: Fit, limit: Floats) -> float:
+    def _balanced(self, fit: Fit, limit: Floats, bands: Floats) -> float:
         """The smoothing at which roughness costs a set share of the misfit.
 
         So it follows what the picks' errors turn out to be, whatever they were said to be.
         """
-        model = np.r_[fit.log_velocity, 0 * fit.shift_s]
-        roughness = float(model @ (self._penalty(fit, 1.0) @ model))
+        roughness = self._squared(bands, fit.unknowns)
         misfit = float(np.minimum(self.misfits(fit) ** 2, limit**2).sum())
         share = _BALANCE * (500 / len(self.time_s)) ** 0.25  # more picks resolve less than in step
         wanted = self.stiffness * np.clip(share * misfit / (roughness + 1e-9), *_SMOOTHINGS)
@@ -112,10 +120,11 @@ class Inversion:
         """Rays move when the ground does, so a step that overshoots is damped and tried again."""
         damping, nodes = 1.0, len(fit.log_velocity)
         for _ in range(iterations):
-            limit = self.limits(fit)
-            smoothing = self._balanced(fit, limit)
+            limit, roughness = self.limits(fit), self._roughness(fit)
+            smoothing = self._balanced(fit, limit, roughness)
             is_steady, fit = smoothing > _STEADY * fit.smoothing, replace(fit, smoothing=smoothing)
-            penalty = self._penalty(fit, smoothing)
+            penalty = smoothing * roughness
+            penalty[0, nodes:] = self.shift_sigma_s**-2.0
             cost = self._cost(fit, limit, penalty)
             step, promised = self._step(fit, limit, penalty, damping)
             if is_steady and promised < _SETTLED * cost:
@@ -127,47 +136,57 @@ class Inversion:
             damping *= 4 if gain < 0.25 * promised else 0.4 if gain > 0.6 * promised else 1
         return fit
 
-    def _cost(self, fit: Fit, limit: Floats, penalty: sparse.csr_array) -> float:
-        squares, unknowns = self.misfits(fit) ** 2, np.r_[fit.log_velocity, fit.shift_s]
+    def _cost(self, fit: Fit, limit: Floats, penalty: Floats) -> float:
+        squares = self.misfits(fit) ** 2
         # Least squares up to the limit, and level far beyond it.
         losses = np.minimum(squares, limit**2) + limit**2 * (1 - 1 / _excess(squares, limit))
-        return float(losses.sum() + unknowns @ (penalty @ unknowns))
+        return float(losses.sum()) + self._squared(penalty, fit.unknowns)
+
+    def _times(self, bands: Floats, values: Floats) -> Floats:
+        """The product with the symmetric matrix of those bands."""
+        product = bands[0] * values
+        for band, offset in ((bands[1], 1), (bands[2], len(self.depth_m))):
+            product[offset:] += band[:-offset] * values[:-offset]
+            product[:-offset] += band[:-offset] * values[offset:]
+        return np.asarray(product)
+
+    def _squared(self, bands: Floats, values: Floats) -> float:
+        return float(values @ self._times(bands, values))
 
     def _step(
-        self, fit: Fit, limit: Floats, penalty: sparse.csr_array, damping: float
+        self, fit: Fit, limit: Floats, penalty: Floats, damping: float
     ) -> tuple[Floats, float]:
         """The change in the unknowns, and the fall in cost if the rays were to stay put."""
         misfits, velocity = self.misfits(fit), np.exp(fit.log_velocity)
         root_weights = 1 / _excess(misfits**2, limit)
         slowness_by_log = _scaled(self.to_mesh, -((self.to_mesh @ velocity) ** -2), velocity)
-        kernel = sparse.hstack([fit.paths_m @ slowness_by_log, self.shifted], format="csr")
+        kernel = fit.paths_m @ slowness_by_log
+        if len(fit.shift_s):
+            kernel = sparse.hstack([kernel, self.shifted], format="csr")
         kernel = _scaled(kernel, root_weights / self.sigma_s, np.ones(kernel.shape[1]))
         across = kernel.T
-        pull = across @ (root_weights * misfits) - penalty @ np.r_[fit.log_velocity, fit.shift_s]
+        pull = across @ (root_weights * misfits) - self._times(penalty, fit.unknowns)
         own = np.bincount(kernel.indices, kernel.data**2, len(pull))
-        brake = np.zeros(len(pull))
-        brake[: len(velocity)] = damping * (
-            0.05 * own[: len(velocity)] + 1e-3 * self.along * fit.smoothing
-        )
-        stiff = (1 + damping) * penalty + sparse.diags_array(brake)
+        nodes, stiff = len(velocity), (1 + damping) * penalty
+        stiff[0, :nodes] += damping * (0.05 * own[:nodes] + 1e-3 * self.along * fit.smoothing)
 
         # The smoothing is banded, and with the picks' own diagonal it is a good preconditioner.
-        levels = len(self.depth_m)
-        bands = np.zeros((levels + 1, len(pull)))
-        for offset in (0, 1, levels):
-            bands[offset, : len(pull) - offset] = stiff.diagonal(offset)
+        levels, shape = len(self.depth_m), (len(pull), len(pull))
+        bands = np.zeros((levels + 1, len(pull)), order="F")
+        bands[[0, 1, levels]] = stiff
         bands[0] += own
-        factor = cholesky_banded(bands, lower=True, check_finite=False), True
+        factor = cholesky_banded(bands, overwrite_ab=True, lower=True, check_finite=False)
         step, _ = cg(
-            LinearOperator(stiff.shape, lambda v: across @ (kernel @ v) + stiff @ v, dtype=float),
+            LinearOperator(
+                shape, lambda v: across @ (kernel @ v) + self._times(stiff, v), dtype=float
+            ),
             pull,
             rtol=0.03,
             maxiter=40,
-            M=LinearOperator(
-                stiff.shape, lambda v: cho_solve_banded(factor, v, check_finite=False), dtype=float
-            ),
+            M=LinearOperator(shape, lambda v: dpbtrs(factor, v, lower=True)[0], dtype=float),
         )
-        return step, float(2 * step @ pull - ((kernel @ step) ** 2).sum() - step @ (penalty @ step))
+        fall = 2 * step @ pull - ((kernel @ step) ** 2).sum()
+        return step, float(fall) - self._squared(penalty, step)
 
 
 def widths(knots: Floats) -> Floats:
