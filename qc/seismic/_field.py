@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
 
+from qc._algebra import precision_from, whitener
 from qc._arrays import Floats, cauchy_weights, distances, scatter
 from qc.seismic._curve import fit_curve
 from qc.seismic._field_basis import Basis, shot_terms
@@ -207,7 +208,7 @@ def _fit(design: sparse.csr_array, time_s: Floats, doubt_s: Floats, priors: list
         normal = (weighted @ design).toarray()
         for part, prior, size in zip(parts, priors, sizes, strict=True):
             normal[part, part] += prior / size**2
-        covariance = np.linalg.inv(normal)  # unlike SciPy's solvers, it lets other threads run
+        covariance = precision_from(whitener(normal))  # its inverse
         terms = covariance @ (weighted @ time_s)
         if turn == 3:
             break

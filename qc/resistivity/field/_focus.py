@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
+from qc._algebra import times_lower, whitener
 from qc._arrays import Floats
-from qc.resistivity.field._algebra import times_lower, whitener
 from qc.resistivity.field._basis import Basis, spread_out
 from qc.resistivity.field._prior import Noise
 from qc.resistivity.field._readings import Readings

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qc._algebra import whitener
 from qc._arrays import Floats
-from qc.resistivity.field._algebra import whitener
 from qc.resistivity.field._basis import Basis, spread_out
 from qc.resistivity.field._ground import Ground
 from qc.resistivity.field._patch import Patch

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import blas
 
+from qc._algebra import precision_from, times_lower, whitener
 from qc._arrays import Floats
-from qc.resistivity.field._algebra import precision_from, times_lower, whitener
 from qc.resistivity.field._basis import Basis
 from qc.resistivity.field._geometry import Quadrupoles
 from qc.resistivity.field._readings import Readings

@@ -7,8 +7,8 @@ from operator import methodcaller
 
 import numpy as np
 
+from qc._algebra import precision_from, whitener
 from qc._arrays import Floats, Ints
-from qc.resistivity.field._algebra import precision_from, whitener
 from qc.resistivity.field._basis import USUAL_SIZES, Basis
 from qc.resistivity.field._geometry import Quadrupoles, log_resistivities
 from qc.resistivity.field._ground import Ground

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from qc.resistivity.field._algebra import precision_from, whitener
+from qc._algebra import precision_from, whitener
 
 
 @given(st.integers(0, 80), st.integers(0, 99), st.sampled_from("CF"))

@@ -36,7 +36,7 @@ def whitener(covariance: Floats) -> Floats:
         factor.flat[:: len(factor) + 1] *= 1 + jitter
         if _on_lower_triangle("dpotrf", factor) and _on_lower_triangle("dtrtri", factor, b"N"):
             return factor
-    raise np.linalg.LinAlgError("The readings' covariance is not positive.")
+    raise np.linalg.LinAlgError("The matrix is not positive definite.")
 
 
 def precision_from(whiten: Floats) -> Floats:
