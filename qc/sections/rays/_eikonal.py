@@ -10,7 +10,7 @@ Nodes are indexed [column, level]. `shape` is the columns' x and elevation, and 
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
+from numba import njit, uintp
 from scipy import sparse
 
 from qc._arrays import Floats, Ints
@@ -35,8 +35,8 @@ def step_times(shape: Shape, slowness: Floats) -> Floats:
 def _step_times(shape: Shape, slowness: Floats, times: Floats) -> None:
     x, ground, depth = shape
     for i in range(len(x)):
-        for j in range(len(depth)):
-            for k in range(len(STEPS)):
+        for k in range(len(STEPS)):  # one step at all levels takes the same branches
+            for j in range(len(depth)):
                 if i + STEPS[k, 0] < len(x) and 0 <= j + STEPS[k, 1] < len(depth):
                     times[i, j, k] = _walk(x, ground, depth, i, j, k, slowness, False)
 
@@ -56,26 +56,29 @@ def _walk(
             nodes[i, end] += length / 2
         return float(length * (nodes[i, j] + nodes[i, end]) / 2)
     slope, stretch, at, level = rise / run, length / run, depth[j], min(j, len(depth) - 2)
+    deepest = depth[-1]
     for column in range(i, last):
-        to = ground[column + 1] - top - slope * (x[column + 1] - x[i])
+        here, ahead = uintp(column), uintp(column + 1)  # unsigned indices need no test for wrapping
+        to = ground[ahead] - top - slope * (x[ahead] - x[i])
         if to < -1e-6:  # through the air
             return _NEVER_S
-        to = min(max(to, 0.0), depth[-1])
-        fall, done, strip = to - at, 0.0, stretch * (x[column + 1] - x[column])
+        to = min(max(to, 0.0), deepest)
+        fall, done, strip = to - at, 0.0, stretch * (x[ahead] - x[here])
         while True:
-            upper, lower = depth[level], depth[level + 1]
+            above, below = uintp(level), uintp(level + 1)
+            upper, lower = depth[above], depth[below]
             stop = min(max(to, upper), lower)
             share = 1.0 if stop == to else (stop - to) / fall + 1
             u, w = (done + share) / 2, ((at + stop) / 2 - upper) / (lower - upper)
             piece = strip * (share - done)
             if lay:
-                nodes[column, level] += piece * (1 - u) * (1 - w)
-                nodes[column, level + 1] += piece * (1 - u) * w
-                nodes[column + 1, level] += piece * u * (1 - w)
-                nodes[column + 1, level + 1] += piece * u * w
+                nodes[here, above] += piece * (1 - u) * (1 - w)
+                nodes[here, below] += piece * (1 - u) * w
+                nodes[ahead, above] += piece * u * (1 - w)
+                nodes[ahead, below] += piece * u * w
             else:
-                left = nodes[column, level] * (1 - w) + nodes[column, level + 1] * w
-                right = nodes[column + 1, level] * (1 - w) + nodes[column + 1, level + 1] * w
+                left = nodes[here, above] * (1 - w) + nodes[here, below] * w
+                right = nodes[ahead, above] * (1 - w) + nodes[ahead, below] * w
                 time += piece * (left * (1 - u) + right * u)
             at, done = stop, share
             if stop == to:
@@ -133,70 +136,87 @@ def _sweep(steps: Floats, times: Floats, best: Floats) -> None:
                     times[i, j, s] = min(times[i, j, s], best[s])
 
 
-def trace(
-    shape: Shape, steps: Floats, times: Floats, source: Ints, column: Ints
-) -> sparse.csr_array:
-    """Metres at each node, for the ray from the ground at each `column` back to its `source`."""
-    came_by = np.full(times.shape, -1, np.int8)  # a shot's rays share most of their steps
-    laid, starts = np.zeros(times.shape[:2]), np.zeros(len(source) + 1, np.int32)
-    room = laid.size + 4 * len(source) * sum(laid.shape)
-    while True:
-        rows = np.empty(room), np.empty(room, np.int32), starts
-        if _trace(shape, steps, times, source, column, came_by, laid, rows):
-            used = slice(starts[-1])
-            return sparse.csr_array(
-                (rows[0][used], rows[1][used], starts), (len(source), laid.size)
-            )
+def trace(steps: Floats, times: Floats, source: Ints, column: Ints) -> tuple[Ints, Ints]:
+    """The legs of each ray from the ground at a `column` back to its `source`, and how many.
+
+    A leg is one of `STEPS` from one node, and is known by its place in `steps`, flattened.
+    """
+    came_by = np.full(times.shape, -1, np.int8)  # a shot's rays share most of their legs
+    counts, room = np.zeros(len(source), np.int32), len(source) * sum(times.shape[:2])
+    while not _trace(steps, times, source, column, came_by, legs := np.empty(room, int), counts):
         room *= 2
+    return legs[: counts.sum()], counts
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@njit(cache=True, nogil=True)
 def _trace(
-    shape: Shape,
     steps: Floats,
     times: Floats,
     source: Ints,
     column: Ints,
     came_by: Ints,
-    laid: Floats,
-    rows: tuple[Floats, Ints, Ints],
+    legs: Ints,
+    counts: Ints,
 ) -> bool:
-    """False if `rows` has too little room."""
-    x, ground, depth = shape
-    metres, nodes, starts = rows
-    levels, count = len(depth), 0
+    """False if `legs` has too little room."""
+    levels, count = times.shape[1], 0
     for ray in range(len(source)):
-        if count + laid.size > len(metres):
-            return False
-        s, i, j = source[ray], column[ray], 0
-        left, right = i, i
+        s, i, j, way, first = source[ray], column[ray], 0, 1, count
         while times[i, j, s] > 0:
             if came_by[i, j, s] < 0:
-                came_by[i, j, s] = _last_step(steps, times, i, j, s)
+                came_by[i, j, s] = _last_step(steps, times, i, j, s, way)
                 if came_by[i, j, s] < 0:
                     break
+            if count == len(legs):
+                return False
             k, way = came_by[i, j, s] // 2, 1 - 2 * (came_by[i, j, s] % 2)
             a, b = i - way * STEPS[k, 0], j - way * STEPS[k, 1]
-            _walk(x, ground, depth, a if way > 0 else i, b if way > 0 else j, k, laid, True)
-            i, j, left, right = a, b, min(left, a), max(right, a)
-        for i in range(left, right + 1):
-            for j in range(levels):
-                if laid[i, j] != 0:
-                    metres[count], nodes[count], laid[i, j] = laid[i, j], i * levels + j, 0
-                    count += 1
-        starts[ray + 1] = count
+            legs[count] = (a * levels + b if way > 0 else i * levels + j) * len(STEPS) + k
+            i, j, count = a, b, count + 1
+        counts[ray] = count - first
     return True
 
 
-@njit(cache=True, nogil=True)
-def _last_step(steps: Floats, times: Floats, i: int, j: int, s: int) -> int:
-    """Twice its place in `STEPS`, and one more if it was taken backwards."""
-    best, found = _NEVER_S, -1
-    for code in range(2 * len(STEPS)):
-        k, way = code // 2, 1 - 2 * (code % 2)
-        a, b = i - way * STEPS[k, 0], j - way * STEPS[k, 1]
-        if 0 <= a < times.shape[0] and 0 <= b < times.shape[1] and times[a, b, s] < times[i, j, s]:
-            time = times[a, b, s] + (steps[a, b, k] if way > 0 else steps[i, j, k])
-            if time < best:
-                best, found = time, code
-    return found
+def metres_of(shape: Shape, legs: Ints) -> sparse.csr_array:
+    """Each leg's metres at each node."""
+    laid, starts = np.zeros((len(shape[0]), len(shape[2]))), np.zeros(len(legs) + 1, np.int32)
+    room = laid.size + 2 * int(STEPS.sum(axis=1).max()) * len(legs)
+    while not _lay(shape, legs, laid, rows := (np.empty(room), np.empty(room, np.int32), starts)):
+        room *= 2
+    used = slice(starts[-1])
+    return sparse.csr_array((rows[0][used], rows[1][used], starts), (len(legs), laid.size))
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _lay(shape: Shape, legs: Ints, laid: Floats, rows: tuple[Floats, Ints, Ints]) -> bool:
+    """False if `rows` has too little room."""
+    x, ground, depth = shape
+    metres, nodes, starts = rows
+    levels, count, flat = len(depth), 0, laid.ravel()
+    for row in range(len(legs)):
+        if count + laid.size > len(metres):
+            return False
+        first, k = divmod(legs[row], len(STEPS))
+        i, j = divmod(first, levels)
+        _walk(x, ground, depth, i, j, k, laid, True)
+        for node in range(i * levels, (i + STEPS[k, 0] + 1) * levels):
+            if flat[node] != 0:
+                metres[count], nodes[count], flat[node] = flat[node], node, 0
+                count += 1
+        starts[row + 1] = count
+    return True
+
+
+@njit(cache=True, nogil=True, forceinline=True)
+def _last_step(steps: Floats, times: Floats, i: int, j: int, s: int, likely_way: int) -> int:
+    """One that gives the node its time: twice its place in `STEPS`, and one more if backwards."""
+    columns, levels, own = uintp(times.shape[0]), uintp(times.shape[1]), times[i, j, s]
+    for way in (likely_way, -likely_way):
+        for k in range(len(STEPS)):
+            a, b = uintp(i - way * STEPS[k, 0]), uintp(j - way * STEPS[k, 1])
+            if a < columns and b < levels:  # below zero, they have wrapped round
+                before = times[a, b, s]
+                time = before + (steps[a, b, k] if way > 0 else steps[i, j, k])
+                if time <= own and before < own:
+                    return 2 * k + (way < 0)
+    return -1

@@ -17,6 +17,17 @@ _SOURCES_AT_ONCE = 32
 
 
 @dataclass(frozen=True, eq=False)
+class Paths:
+    """Rays share most of their straight legs, so these two are far smaller than their product."""
+
+    legs: sparse.csr_array  # picks by legs: the share of each that a pick takes
+    metres: sparse.csr_array  # legs by nodes
+
+    def times_s(self, slowness: Floats) -> Floats:
+        return np.asarray(self.legs @ (self.metres @ slowness.ravel()))
+
+
+@dataclass(frozen=True, eq=False)
 class Mesh:
     """Each pick is a `blend` of rays, from a node in `starts` to the ground at a column in `ends`.
 
@@ -61,18 +72,24 @@ class Mesh:
             time_s[rays] = times[self.ends[rays] - span.start, 0, source]
         return np.asarray(self.blend @ time_s)
 
-    def paths_m(self, slowness: Floats) -> sparse.csr_array:
-        """Each pick's metres of ray at each node. Its product with the slowness is the time."""
-        blocks = []
+    def paths(self, slowness: Floats) -> Paths:
+        per_column = len(self.depth_m) * len(_eikonal.STEPS)
+        taken, counts = [np.zeros(0, int)], np.zeros(len(self.starts) + 1, np.int32)
         for rays, span, source, steps, times in self._fields(slowness):
-            shape = self.x_m[span], self.ground_m[span], self.depth_m
-            ends = self.ends[rays] - span.start
-            part = _eikonal.trace(shape, steps, times, source, ends)
-            rows = part.data, part.indices + span.start * len(self.depth_m), part.indptr
-            blocks.append(sparse.csr_array(rows, (len(ends), slowness.size)))
-        if not blocks:
-            return sparse.csr_array((self.blend.shape[0], slowness.size))
-        return self.blend @ (sparse.vstack(blocks, format="csr") if blocks[1:] else blocks[0])
+            some, counts[1:][rays] = _eikonal.trace(
+                steps, times, source, self.ends[rays] - span.start
+            )
+            taken.append(some + span.start * per_column)
+        # As `np.unique` would, without sorting.
+        every, is_used = np.concatenate(taken), np.zeros(len(self.x_m) * per_column, bool)
+        is_used[every] = True
+        legs, number = np.flatnonzero(is_used), np.empty(len(is_used), np.int32)
+        number[legs] = np.arange(len(legs))
+        rows = np.ones(len(every)), number[every], np.cumsum(counts, dtype=np.int32)
+        return Paths(
+            self.blend @ sparse.csr_array(rows, (len(self.starts), len(legs))),
+            _eikonal.metres_of((self.x_m, self.ground_m, self.depth_m), legs),
+        )
 
     def _fields(self, slowness: Floats) -> Iterator[tuple[slice, slice, Ints, Floats, Floats]]:
         """For each batch of sources, over only the columns that its rays can reach."""

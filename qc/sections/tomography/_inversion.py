@@ -12,7 +12,8 @@ from scipy.linalg.lapack import dpbtrs
 from scipy.sparse.linalg import LinearOperator, cg
 
 from qc._arrays import Floats, Ints, scatter
-from qc.sections.rays import Mesh, interpolation
+from qc.sections.rays import Mesh, Paths, interpolation
+from qc.sections.tomography._derivatives import Derivatives
 
 SLOWEST_M_S, FASTEST_M_S = 50.0, 8000.0
 _WILD = 5.0  # standard deviations, beyond which a pick pulls less and less
@@ -23,13 +24,14 @@ _LEAST_LINK = 0.01  # across an interface, as a share of the smoothing
 _COOLING, _STEADY = 3.0, 0.7  # the most that the smoothing changes in a step, and hardly a change
 _SMOOTHINGS = 0.01, 30.0  # the least and the most
 _LONGEST_STEP = 0.7  # in log velocity
+_OVERLAP = 1.5  # the true diagonal over the rough one, at a usual node of a real line
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
     log_velocity: Floats  # [x, depth], flattened
     shift_s: Floats  # for each column of `Inversion.shifted`
-    paths_m: sparse.csr_array  # on the mesh
+    paths: Paths  # on the mesh
     modelled_s: Floats  # without the shifts
     smoothing: float  # times the inversion's own
 
@@ -69,8 +71,8 @@ class Inversion:
     def traced(self, log_velocity: Floats, shift_s: Floats, smoothing: float) -> Fit:
         log_velocity = np.clip(log_velocity, np.log(SLOWEST_M_S), np.log(FASTEST_M_S))
         slowness = 1 / (self.to_mesh @ np.exp(log_velocity))
-        paths_m = self.mesh.paths_m(slowness.reshape(len(self.mesh.x_m), -1))
-        return Fit(log_velocity, shift_s, paths_m, paths_m @ slowness, smoothing)
+        paths = self.mesh.paths(slowness.reshape(len(self.mesh.x_m), -1))
+        return Fit(log_velocity, shift_s, paths, paths.times_s(slowness), smoothing)
 
     def misfits(self, fit: Fit) -> Floats:
         """In each pick's standard deviations."""
@@ -157,17 +159,10 @@ class Inversion:
         self, fit: Fit, limit: Floats, penalty: Floats, damping: float
     ) -> tuple[Floats, float]:
         """The change in the unknowns, and the fall in cost if the rays were to stay put."""
-        misfits, velocity = self.misfits(fit), np.exp(fit.log_velocity)
-        root_weights = 1 / _excess(misfits**2, limit)
-        slowness_by_log = _scaled(self.to_mesh, -((self.to_mesh @ velocity) ** -2), velocity)
-        kernel = fit.paths_m @ slowness_by_log
-        if len(fit.shift_s):
-            kernel = sparse.hstack([kernel, self.shifted], format="csr")
-        kernel = _scaled(kernel, root_weights / self.sigma_s, np.ones(kernel.shape[1]))
-        across = kernel.T
-        pull = across @ (root_weights * misfits) - self._times(penalty, fit.unknowns)
-        own = np.bincount(kernel.indices, kernel.data**2, len(pull))
-        nodes, stiff = len(velocity), (1 + damping) * penalty
+        misfits, nodes = self.misfits(fit), len(fit.log_velocity)
+        derivatives = self._derivatives(fit, (_excess(misfits**2, limit) * self.sigma_s) ** -2.0)
+        pull = derivatives.pull(misfits * self.sigma_s) - self._times(penalty, fit.unknowns)
+        own, stiff = _OVERLAP * derivatives.rough_diagonal(), (1 + damping) * penalty
         stiff[0, :nodes] += damping * (0.05 * own[:nodes] + 1e-3 * self.along * fit.smoothing)
 
         # The smoothing is banded, and with the picks' own diagonal it is a good preconditioner.
@@ -178,15 +173,24 @@ class Inversion:
         factor = cholesky_banded(bands, overwrite_ab=True, lower=True, check_finite=False)
         step, _ = cg(
             LinearOperator(
-                shape, lambda v: across @ (kernel @ v) + self._times(stiff, v), dtype=float
+                shape, lambda v: derivatives.normal(v) + self._times(stiff, v), dtype=float
             ),
             pull,
             rtol=0.03,
             maxiter=40,
             M=LinearOperator(shape, lambda v: dpbtrs(factor, v, lower=True)[0], dtype=float),
         )
-        fall = 2 * step @ pull - ((kernel @ step) ** 2).sum()
-        return step, float(fall) - self._squared(penalty, step)
+        fall = float(step @ (2 * pull - derivatives.normal(step)))
+        return step, fall - self._squared(penalty, step)
+
+    def _derivatives(self, fit: Fit, weights: Floats) -> Derivatives:
+        velocity = np.exp(fit.log_velocity)
+        slowness_by_log = _scaled(self.to_mesh, -((self.to_mesh @ velocity) ** -2), velocity)
+        legs, by_leg = fit.paths.legs, fit.paths.metres @ slowness_by_log
+        if len(fit.shift_s):  # each is one more leg, which all picks of its shot take
+            legs = sparse.hstack([legs, self.shifted], format="csr")
+            by_leg = sparse.block_diag([by_leg, sparse.eye_array(len(fit.shift_s))], "csr")
+        return Derivatives(legs, by_leg, weights)
 
 
 def widths(knots: Floats) -> Floats:

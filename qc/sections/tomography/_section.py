@@ -174,7 +174,8 @@ def _mistimed(arrivals: Arrivals, shots: Ints, shift_s: Floats, strictness: floa
 
 def _grids(inversion: Inversion, fit: Fit, tame: Flags) -> tuple[Grid, Grid]:
     x_m, depth_m = inversion.x_m, inversion.depth_m
-    metres = (inversion.to_mesh.T @ (fit.paths_m.T @ tame.astype(float))).reshape(len(x_m), -1).T
+    on_the_mesh = tame.astype(float) @ fit.paths.legs @ fit.paths.metres
+    metres = (on_the_mesh @ inversion.to_mesh).reshape(len(x_m), -1).T
     hit = metres > 0.1 * widths(depth_m)[:, None]
     crossed = maximum_filter1d(hit, 3, axis=1)
     velocity_m_s = np.where(crossed, np.exp(fit.log_velocity).reshape(len(x_m), -1).T, np.nan)

@@ -84,5 +84,5 @@ def test_rays_carry_the_times_and_are_reciprocal(seed):
     mesh = Mesh.under(ground(random.normal(0, 0.5, 48)), 2.0, graded(0.5, 0.1, 20), *ends_m)
     slowness = random.uniform(0.7, 1.3, (len(mesh.x_m), 1)) / (400 + 90 * mesh.depth_m)
     time_s = mesh.times_s(slowness)
-    assert mesh.paths_m(slowness) @ slowness.ravel() == pytest.approx(time_s, rel=1e-4)
+    assert mesh.paths(slowness).times_s(slowness) == pytest.approx(time_s, rel=1e-4)
     assert time_s[:60] == pytest.approx(time_s[60:], rel=1e-4)
